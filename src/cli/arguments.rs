@@ -66,12 +66,12 @@ pub struct EbsdArguments {
     /// Print the figures as JSON
     #[arg(long)]
     pub json: bool,
-    /// The disorientation at which neighbouring points are in different grains
-    #[arg(long, value_name = "DEGREES", default_value = "10")]
-    threshold: String,
-    /// The fewest points of a grain
-    #[arg(long, value_name = "N", default_value = "5")]
-    min_points: String,
+    /// The disorientation at which neighbouring points are in different grains [default: 10]
+    #[arg(long, value_name = "DEGREES")]
+    threshold: Option<String>,
+    /// The fewest points of a grain [default: 5]
+    #[arg(long, value_name = "N")]
+    min_points: Option<String>,
     /// Write the grain table here
     #[arg(long, value_name = "OUT.csv", value_hint = ValueHint::FilePath)]
     pub grains: Option<PathBuf>,
@@ -83,8 +83,9 @@ pub struct EbsdArguments {
 impl EbsdArguments {
     pub fn survey(&self) -> grainsmith::Result<Survey> {
         let changes = self.changes.iter().map(|(key, value)| (key.as_str(), value.as_str()));
-        let flags = [("threshold", self.threshold.as_str()), ("min_points", self.min_points.as_str())];
-        Survey::read(&self.file, &flags.into_iter().chain(changes).collect::<Vec<_>>())
+        let flags = [("threshold", &self.threshold), ("min_points", &self.min_points)];
+        let given = flags.into_iter().filter_map(|(key, value)| Some((key, value.as_deref()?)));
+        Survey::read(&self.file, &given.chain(changes).collect::<Vec<_>>())
     }
 
     pub fn would_replace_input(&self) -> bool {

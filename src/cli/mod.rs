@@ -1,51 +1,28 @@
 //! The command line: arguments, messages and exit statuses.
 
 mod arguments;
+mod output;
 mod progress;
 mod seeds;
 
-use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
-use grainsmith::{ErrorKind, Job, job_templates};
+use grainsmith::{Job, job_templates};
 
 use self::arguments::{Arguments, Command, EbsdArguments, JobArguments};
+use self::output::{Failure, print, replace_file, tell, warn};
 use self::progress::Progress;
-
-/// A message, and whether the input is at fault.
-struct Failure(String, bool);
-
-impl From<grainsmith::Error> for Failure {
-    fn from(error: grainsmith::Error) -> Self {
-        Self(error.to_string(), error.kind() == ErrorKind::Input)
-    }
-}
 
 pub fn main() -> ExitCode {
     match execute(Arguments::parse().command).and_then(|text| print(&text)) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(Failure(message, is_input)) => {
+        Err(Failure { message, status }) => {
             tell(&format!("error: {message}"));
-            ExitCode::from(if is_input { 2 } else { 1 })
+            ExitCode::from(status)
         }
-    }
-}
-
-/// A line on standard error, with nothing in it that a terminal would act on.
-fn tell(line: &str) {
-    writeln!(io::stderr(), "{}", line.replace(char::is_control, " ")).ok();
-}
-
-/// A reader that has seen enough and closed the pipe is no failure.
-fn print(text: &str) -> Result<(), Failure> {
-    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure(format!("cannot write to standard output: {error}"), false))
-        }
-        _ => Ok(()),
     }
 }
 
@@ -55,7 +32,7 @@ fn execute(command: Command) -> Result<String, Failure> {
         Command::Run { job, output, seeds, threads, quiet } => {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
             pool.build_global()
-                .map_err(|error| Failure(format!("cannot start the threads: {error}"), false))?;
+                .map_err(|error| Failure::other(format!("cannot start the threads: {error}")))?;
             let folder = output.unwrap_or_else(|| job.file.with_extension("out"));
             match seeds {
                 Some(seeds) => seeds::run(job.load()?, &seeds, &folder, quiet),
@@ -80,65 +57,57 @@ fn run(job: &Job, folder: &Path, quiet: bool) -> Result<String, Failure> {
     if quiet {
         return Ok(String::new());
     }
-    Ok(format!(
-        "grains              {}\nworst volume error  {:.1e}\nelements            {}\nseconds             {:.2}\nfolder              {}\nfiles               {}\n",
-        summary.grains,
-        summary.max_volume_error,
-        summary.elements,
-        start.elapsed().as_secs_f64(),
-        folder.display(),
-        summary.files.join(" "),
-    ))
+    Ok(listing(&[
+        ("grains", summary.grains.to_string()),
+        ("worst volume error", format!("{:.1e}", summary.max_volume_error)),
+        ("elements", summary.elements.to_string()),
+        ("seconds", format!("{:.2}", start.elapsed().as_secs_f64())),
+        ("folder", folder.display().to_string()),
+        ("files", summary.files.join(" ")),
+    ]))
+}
+
+/// Names and their values, in two columns.
+fn listing(rows: &[(&str, String)]) -> String {
+    let width = 2 + rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
+    rows.iter().map(|(name, value)| format!("{name:<width$}{value}\n")).collect()
 }
 
 fn check(job: &JobArguments) -> Result<String, Failure> {
     let estimate = job.load()?.check()?;
-    estimate.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+    estimate.warnings.iter().for_each(|warning| warn(warning));
     let [memory, disk] = [estimate.memory, estimate.disk].map(indicatif::DecimalBytes);
-    Ok(format!(
-        "grains    {}\nelements  about {}\nmemory    about {memory}\ndisk      about {disk}\n",
-        estimate.grains, estimate.elements
-    ))
+    Ok(listing(&[
+        ("grains", estimate.grains.to_string()),
+        ("elements", format!("about {}", estimate.elements)),
+        ("memory", format!("about {memory}")),
+        ("disk", format!("about {disk}")),
+    ]))
 }
 
 fn ebsd(arguments: &EbsdArguments) -> Result<String, Failure> {
     if arguments.would_replace_input() {
-        return Err(Failure("--grains names the file that is being read".into(), true));
+        return Err(Failure::input("--grains names the file that is being read"));
     }
     let survey = arguments.survey()?;
-    survey.warnings().iter().for_each(|warning| tell(&format!("warning: {warning}")));
+    survey.warnings().iter().for_each(|warning| warn(warning));
     if let Some(path) = &arguments.grains {
         replace_file(path, &survey.grain_table()?)?;
     }
     Ok(if arguments.json { survey.to_json() + "\n" } else { survey.to_string() })
 }
 
-/// Leaves the earlier file whole unless the new one is.
-fn replace_file(path: &Path, text: &str) -> Result<(), Failure> {
-    let replace = || {
-        if path.metadata().is_ok_and(|found| !found.is_file()) {
-            return std::fs::write(path, text);
-        }
-        let mut draft = tempfile::Builder::new()
-            .make_in(path.parent().unwrap_or(Path::new("")), |path| std::fs::File::create_new(path))?;
-        draft.write_all(text.as_bytes())?;
-        Ok(draft.persist(path).map(drop)?)
-    };
-    replace().map_err(|cause| Failure(format!("cannot write {}: {cause}", path.display()), false))
-}
-
 fn init(name: Option<&str>) -> Result<String, Failure> {
     let templates = job_templates();
     let Some(name) = name else {
-        return Ok(templates
-            .iter()
-            .map(|template| format!("{:<12}{}\n", template.name, template.about))
-            .collect());
+        return Ok(listing(
+            &templates.iter().map(|template| (template.name, template.about.into())).collect::<Vec<_>>(),
+        ));
     };
     let names: Vec<&str> = templates.iter().map(|template| template.name).collect();
     let found =
         templates.iter().find(|template| template.name == name).map(|template| template.text.to_owned());
     found.ok_or_else(|| {
-        Failure(format!("there is no template `{name}`. The templates are: {}", names.join(", ")), true)
+        Failure::input(format!("there is no template `{name}`. The templates are: {}", names.join(", ")))
     })
 }

@@ -54,7 +54,7 @@ impl Progress {
 
     pub fn show(&self, event: Event<'_>) {
         match event {
-            Event::Warning(warning) => self.aside(|| super::tell(&format!("warning: {warning}"))),
+            Event::Warning(warning) => self.aside(|| super::output::warn(warning)),
             Event::Progress { stage, done, total, detail, .. } => {
                 self.bar.set_prefix(stage);
                 self.bar.set_length(total as u64);

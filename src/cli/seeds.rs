@@ -5,8 +5,8 @@ use std::path::Path;
 
 use grainsmith::{Ensemble, Job};
 
+use super::output::{Failure, print, replace_file};
 use super::progress::Progress;
-use super::{Failure, print, replace_file};
 
 const MOST_SEEDS: u64 = 100_000;
 const TABLE: &str = "ensemble.csv";
@@ -33,25 +33,24 @@ pub fn parse(text: &str) -> Result<BTreeSet<u64>, String> {
 }
 
 pub fn run(job: Job, seeds: &BTreeSet<u64>, folder: &Path, quiet: bool) -> Result<String, Failure> {
-    let (ensemble, table, progress) = (Ensemble::new(job, folder), folder.join(TABLE), Progress::new(quiet));
+    let (mut ensemble, table, progress) =
+        (Ensemble::new(job, folder), folder.join(TABLE), Progress::new(quiet));
     if table.exists() && !std::fs::read(&table).is_ok_and(|text| text.starts_with(b"seed,folder,grains,")) {
-        return Err(Failure(
-            format!("{} is not from an earlier run, and would be replaced", table.display()),
-            true,
-        ));
+        return Err(Failure::input(format!(
+            "{} is not from an earlier run, and would be replaced",
+            table.display()
+        )));
     }
     let run_one = |&seed: &u64| {
-        let outcome = if ensemble.is_finished(seed)? {
-            "already finished".into()
-        } else {
-            let (job, path) = ensemble.member(seed)?;
-            let summary = job.run_with(path, |event| progress.show(event)).map_err(|error| {
-                let Failure(message, is_input) = error.into();
-                Failure(format!("seed {seed}: {message}"), is_input)
-            })?;
-            progress.after_commit();
-            format!("{} grains, {} elements", summary.grains, summary.elements)
-        };
+        let summary = ensemble.run(seed, |event| progress.show(event)).map_err(|error| {
+            let failure = Failure::from(error);
+            Failure { message: format!("seed {seed}: {}", failure.message), ..failure }
+        })?;
+        progress.after_commit();
+        let outcome = summary.map_or_else(
+            || "already finished".into(),
+            |summary| format!("{} grains, {} elements", summary.grains, summary.elements),
+        );
         if quiet { Ok(()) } else { progress.aside(|| print(&format!("seed {seed}: {outcome}\n"))) }
     };
     // The table also lists what was finished before a seed failed.

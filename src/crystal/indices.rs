@@ -29,7 +29,8 @@ impl Material {
             }
             _ => {
                 return Err(Error::input(
-                    "needs three indices or, for a hexagonal phase, four of which the first three sum to zero",
+                    "needs three indices or, for a hexagonal phase, four of which the first three \
+                         sum to zero",
                 ));
             }
         };

@@ -3,11 +3,15 @@
 use super::material::Elastic;
 use super::{Lattice, Laue, Material, MaterialSpec};
 use crate::error::{Error, Result};
-use crate::input::{not_one_of, yaml};
+use crate::input::{not_one_of, values, yaml};
 
 macro_rules! preset {
     ($name:literal, $($meaning:literal),*) => {
-        Preset { name: $name, text: include_str!(concat!("../../templates/materials/", $name, ".yaml")), meanings: &[$name, $($meaning),*] }
+        Preset {
+            name: $name,
+            text: include_str!(concat!("../../templates/materials/", $name, ".yaml")),
+            meanings: &[$name, $($meaning),*],
+        }
     };
 }
 
@@ -31,7 +35,7 @@ const PRESETS: [Preset; 8] = [
 
 impl Preset {
     fn spec(&self) -> MaterialSpec {
-        yaml::parse(self.text).and_then(|value| yaml::typed(&value)).expect("presets are tested")
+        yaml::parse(self.text).and_then(|value| values::typed(&value)).expect("presets are tested")
     }
 
     /// The preset that a phase's name clearly means: `Iron (Alpha)`, but not `Titanium beta`.
@@ -62,9 +66,9 @@ impl MaterialSpec {
             None => None,
         };
         let Some(preset) = preset else { return Material::new(self.clone()) };
-        let mut merged = yaml::to_value(&Self { preset: Some(preset.name.to_owned()), ..preset.spec() });
-        yaml::overlay(&mut merged, yaml::without_nulls(yaml::to_value(self)));
-        Material::new(yaml::typed(&merged)?)
+        let mut merged = values::to_value(&Self { preset: Some(preset.name.to_owned()), ..preset.spec() });
+        values::overlay(&mut merged, values::without_nulls(values::to_value(self)));
+        Material::new(values::typed(&merged)?)
     }
 }
 

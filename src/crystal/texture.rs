@@ -7,9 +7,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Euler, Material, Orientation};
-use crate::error::{Error, Result, Under, positive, require};
+use crate::error::{Error, Result, Under, require};
 use crate::geometry::{Axis, Vec3};
-use crate::input::Or;
+use crate::input::{Or, Part};
 use crate::random::Random;
 
 /// Exactly one of `euler`, `component`, `fibre` and `mixture`.
@@ -80,10 +80,16 @@ pub struct TexturePart {
     spread: f64,
 }
 
+impl Part for TextureSpec {
+    fn weight(&self) -> Option<f64> {
+        self.weight
+    }
+}
+
 impl TextureSpec {
     /// The parts, whose weights sum to 1.
     pub fn check(&self, material: &Material) -> Result<Vec<TexturePart>> {
-        require!(self.weight.is_none(), "weight", "belongs only to a part of a mixture");
+        self.refuse_weight()?;
         self.parts(material, None)
     }
 
@@ -105,20 +111,12 @@ impl TextureSpec {
             }
             (None, Some(component), None, None) => component.ideal(material)?,
             (None, None, Some(fibre), None) => fibre_ideal(fibre, material).under("fibre")?,
-            (None, None, None, Some(mixture)) if !mixture.is_empty() => {
-                let (mut parts, total) =
-                    (Vec::new(), mixture.iter().map(|part| part.weight.unwrap_or(1.0)).sum::<f64>());
-                for (index, spec) in mixture.iter().enumerate() {
-                    let key = format!("mixture[{index}]");
-                    let share = positive("weight", spec.weight.unwrap_or(1.0)).under(&key)? / total;
-                    parts.extend(
-                        spec.parts(material, spread)
-                            .under(&key)?
-                            .into_iter()
-                            .map(|part| TexturePart { weight: share * part.weight, ..part }),
-                    );
-                }
-                return Ok(parts);
+            (None, None, None, Some(mixture)) => {
+                let scaled = |(share, parts): (f64, Vec<TexturePart>)| {
+                    parts.into_iter().map(move |part| TexturePart { weight: share * part.weight, ..part })
+                };
+                let shares = Self::shares(mixture, |spec| spec.parts(material, spread))?;
+                return Ok(shares.into_iter().flat_map(scaled).collect());
             }
             _ => return Err(Error::input("needs exactly one of euler, component, fibre and mixture")),
         };

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::map::{FULL_TURN, Quality, RawMap};
+use super::map::{FULL_TURN, Quality};
 use super::options::HexagonalX;
+use super::raw::RawMap;
 use super::rows::{Row, TextMap};
 use super::{AngleUnit, MapPhase, Point};
 use crate::crystal::Laue;

@@ -5,16 +5,21 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::map::{Quality, RawMap};
+use super::map::Quality;
 use super::options::HexagonalX;
+use super::raw::RawMap;
 use super::{AngleUnit, MapPhase, Point};
 use crate::error::{Error, Result};
 use crate::input::{parse_number, read_text};
 
-/// The file beside `path` with another extension, in whichever case it exists.
-fn sibling(path: &Path, extension: &str) -> PathBuf {
-    let upper = path.with_extension(extension.to_uppercase());
-    if upper.exists() { upper } else { path.with_extension(extension) }
+/// The `.cpr` and the `.crc` file, in whichever case they exist, if `path` is either of them.
+pub(super) fn pair(path: &Path) -> Option<[PathBuf; 2]> {
+    let (extensions, own) = (["cpr", "crc"], path.extension()?);
+    let beside = |extension: &str| {
+        let upper = path.with_extension(extension.to_uppercase());
+        if upper.exists() { upper } else { path.with_extension(extension) }
+    };
+    extensions.iter().any(|known| own.eq_ignore_ascii_case(known)).then(|| extensions.map(beside))
 }
 
 /// Values by `section.key`, in lower case and without spaces, which writers drop at will.
@@ -30,9 +35,7 @@ fn entries(text: &str) -> HashMap<String, &str> {
     entries
 }
 
-/// `path` is either of the two files.
-pub(super) fn read(path: &Path) -> Result<RawMap> {
-    let (project, records) = (sibling(path, "cpr"), sibling(path, "crc"));
+pub(super) fn read([project, records]: [PathBuf; 2]) -> Result<RawMap> {
     let (text, _) = read_text(&project, 16, &mut Vec::new())?;
     let entries = entries(&text);
     let number = |key: &str| {

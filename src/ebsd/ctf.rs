@@ -1,7 +1,8 @@
 //! Oxford Channel text files, and those that Bruker, MTEX and EMsoft write.
 
-use super::map::{Quality, RawMap};
+use super::map::Quality;
 use super::options::HexagonalX;
+use super::raw::RawMap;
 use super::rows::{FIELDS, Row, TextMap};
 use super::{AngleUnit, MapPhase, Point};
 use crate::error::Result;

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::hdf5::Archive;
-use super::map::{Quality, RawMap};
+use super::map::Quality;
 use super::options::HexagonalX;
+use super::raw::RawMap;
 use super::{AngleUnit, MapPhase, Point};
 use crate::crystal::{Laue, Orientation};
 use crate::error::Result;

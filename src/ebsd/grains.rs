@@ -5,7 +5,7 @@ use nalgebra::Matrix3;
 use super::{GrainTable, MapPhase};
 use crate::crystal::{Euler, Laue};
 use crate::error::Result;
-use crate::geometry::{Unit, Vec3, ball_diameter};
+use crate::geometry::{Unit, Vec3, ball_diameter, bounding_box};
 
 #[derive(Clone, Debug)]
 pub struct MeasuredGrain {
@@ -25,6 +25,7 @@ pub struct MeasuredGrain {
 }
 
 /// Grains in one unit of length.
+#[derive(Clone, Debug)]
 pub struct GrainSet {
     pub dim: usize,
     pub grains: Vec<MeasuredGrain>,
@@ -75,9 +76,7 @@ impl GrainSet {
             return self.window;
         }
         let centroids: Vec<Vec3> = self.grains.iter().map(|grain| grain.centroid).collect::<Option<_>>()?;
-        let (low, high) = centroids
-            .iter()
-            .fold((centroids[0], centroids[0]), |(low, high), point| (low.inf(point), high.sup(point)));
+        let [low, high] = bounding_box(centroids);
         let volume: f64 = self.grains.iter().map(|grain| grain.volume).sum();
         let diameter = ball_diameter(self.dim, volume / self.grains.len() as f64);
         let with_margin = |margin: f64| {

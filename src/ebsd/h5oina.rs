@@ -1,8 +1,9 @@
 //! Oxford's `.h5oina` files.
 
 use super::hdf5::Archive;
-use super::map::{Quality, RawMap};
+use super::map::Quality;
 use super::options::HexagonalX;
+use super::raw::RawMap;
 use super::{AngleUnit, MapPhase, Point};
 use crate::crystal::Laue;
 use crate::error::Result;

@@ -1,18 +1,18 @@
 //! What a measurement holds, for people and scripts to look at.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::{Criteria, GrainSet, GrainTable, Map, MapPhase, Measurement, ReadOptions};
+use super::{Criteria, GrainSet, GrainTable, Grid, Map, MapPhase, Measurement, ReadOptions};
 use crate::error::{Error, Result};
-use crate::geometry::{Unit, ball_diameter};
-use crate::input::csv_field;
+use crate::geometry::{Unit, bounding_box};
 
 /// The phases and grains of an EBSD map or a grain table.
 ///
 /// Its `Display` is a short report. Counts of points are those before any gap is filled.
+#[derive(Clone, Debug)]
 pub struct Survey {
     figures: Value,
     grains: Option<(GrainSet, Vec<MapPhase>, Unit)>,
@@ -31,7 +31,11 @@ impl Survey {
             Measurement::Map(mut map) => {
                 warnings.extend(map.cut_off.clone());
                 if map.lacks_slice_spacing {
-                    warnings.push("the slices do not say how far apart they are, so the step along x was taken. Give the slice spacing".into());
+                    warnings.push(
+                        "the slices do not say how far apart they are, so the step along x was taken. \
+                         Give the slice spacing"
+                            .into(),
+                    );
                 }
                 map.filter(filters[0], filters[1])?;
                 of_map(map, criteria)?
@@ -57,45 +61,7 @@ impl Survey {
         let (set, phases, unit) = self.grains.as_ref().ok_or_else(|| {
             Error::input("there are no grains to list: the points are scattered, or the table has no size")
         })?;
-        let (dim, unit, first) = (set.dim, unit.name(), set.grains.first());
-        let mut text =
-            format!("grain,phase,{}_{unit}{dim},diameter_{unit}", if dim == 2 { "area" } else { "volume" });
-        if first.is_none_or(|grain| grain.centroid.is_some()) {
-            text.extend(["x", "y", "z"][..dim].iter().map(|axis| format!(",{axis}_{unit}")));
-        }
-        text += if first.is_none_or(|grain| grain.euler.is_some()) {
-            ",phi1_deg,Phi_deg,phi2_deg,edge"
-        } else {
-            ",edge"
-        };
-        text += if first.is_none_or(|grain| grain.spread.is_some()) {
-            ",points,aspect_ratio,neighbours\n"
-        } else {
-            "\n"
-        };
-        let mut neighbours = vec![0; set.grains.len()];
-        set.neighbours.iter().flatten().for_each(|&grain| neighbours[grain as usize] += 1);
-        for ((grain, neighbours), number) in set.grains.iter().zip(neighbours).zip(1..) {
-            let mut values = vec![grain.volume, ball_diameter(dim, grain.volume)];
-            values.extend(
-                grain
-                    .centroid
-                    .iter()
-                    .flat_map(|centroid| centroid.iter().take(dim))
-                    .chain(grain.euler.iter().flatten()),
-            );
-            values.push(f64::from(grain.is_at_edge));
-            if let Some(spread) = grain.spread {
-                values.extend([
-                    grain.points as f64,
-                    crate::geometry::aspect_ratio(dim, &spread),
-                    f64::from(neighbours),
-                ]);
-            }
-            let values: Vec<String> = values.iter().map(f64::to_string).collect();
-            writeln!(text, "{number},{},{}", csv_field(&phases[grain.phase].name), values.join(",")).ok();
-        }
-        Ok(text)
+        Ok(set.to_csv(phases, *unit))
     }
 }
 
@@ -117,32 +83,44 @@ fn of_map(map: Map, criteria: Criteria) -> Result<Found> {
     let (counts, found) = (map.points_by_phase(), map.reconstruct(criteria, map.unit)?);
     let indexed: usize = counts.iter().sum();
     let phases = map.phases.iter().enumerate().map(|(index, phase)| {
-        let fraction = counts[index] as f64 / indexed as f64;
-        let mut figures = json!({"id": phase.id, "name": phase.name, "laue": phase.laue.symbol(), "points": counts[index], "fraction": fraction});
+        let mut figures = json!({
+            "id": phase.id,
+            "name": phase.name,
+            "laue": phase.laue.symbol(),
+            "points": counts[index],
+            "fraction": counts[index] as f64 / indexed as f64,
+        });
         found.iter().for_each(|found| size_figures(&found.set, index, &mut figures));
         figures
     });
-    let grid = map.grid.as_ref();
+    let (grid, set) = (map.grid.as_ref(), found.as_ref().map(|found| &found.set));
+    let steps = |grid: &Grid| -> Vec<Option<f64>> {
+        (0..grid.dim()).map(|axis| (grid.sites[axis] > 1).then(|| grid.steps()[axis])).collect()
+    };
     let figures = json!({
-        "points": map.points.len(), "indexed": indexed,
-        "grid": grid.map_or("none (scattered points)", |grid| grid.name()),
-        "step": grid.map(|grid| (0..grid.dim()).map(|axis| (grid.sites[axis] > 1).then(|| grid.steps()[axis])).collect::<Vec<_>>()),
+        "points": map.points.len(),
+        "indexed": indexed,
+        "grid": grid.map_or("none (scattered points)", Grid::name),
+        "step": grid.map(steps),
         "unit": map.unit,
-        "grains": found.as_ref().map(|found| found.set.grains.len()),
-        "edge_grains": found.as_ref().map(|found| found.set.grains.iter().filter(|grain| grain.is_at_edge).count()),
+        "grains": set.map(|set| set.grains.len()),
+        "edge_grains": set.map(|set| set.grains.iter().filter(|grain| grain.is_at_edge).count()),
         "largest_grain_points": found.as_ref().map(|found| found.largest_grain_points),
-        "aspect": found.as_ref().and_then(|found| Some(found.set.mean_aspect()?.as_slice()[..found.set.dim].to_vec())),
-        "phases": phases.collect::<Vec<_>>(), "assumptions": map.assumptions,
+        "aspect": set.and_then(|set| Some(set.mean_aspect()?.as_slice()[..set.dim].to_vec())),
+        "phases": phases.collect::<Vec<_>>(),
+        "assumptions": map.assumptions,
     });
     Ok((figures, found.map(|found| (found.set, map.phases, map.unit))))
 }
 
 fn of_table(table: &GrainTable, warnings: &mut Vec<String>) -> Result<Found> {
-    let mut figures = json!({"grains": table.lines.len(), "columns": table.columns, "has_orientations": table.orientations.is_some()});
+    let mut figures = json!({
+        "grains": table.lines.len(),
+        "columns": table.columns,
+        "has_orientations": table.orientations.is_some(),
+    });
     if let Some(positions) = &table.positions {
-        let (low, high) = positions
-            .iter()
-            .fold((positions[0], positions[0]), |(low, high), point| (low.inf(point), high.sup(point)));
+        let [low, high] = bounding_box(positions.iter().copied());
         (figures["centroid_min"], figures["centroid_max"]) =
             (json!(low.as_slice()[..table.dim()]), json!(high.as_slice()[..table.dim()]));
     }

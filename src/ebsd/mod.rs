@@ -2,6 +2,7 @@
 
 mod ang;
 mod crc;
+mod csv;
 mod ctf;
 mod dream3d;
 mod grains;
@@ -11,6 +12,7 @@ mod hdf5;
 mod inspect;
 mod map;
 mod options;
+mod raw;
 mod read;
 mod reconstruct;
 mod rows;
@@ -23,6 +25,6 @@ pub use grid::Grid;
 pub use inspect::Survey;
 pub use map::{Map, MapPhase, Point};
 pub use options::{AngleUnit, Column, Decimal, Frame, HexagonalX, ReadOptions};
-pub use read::{Measurement, read};
+pub use read::{Measurement, files_of, read};
 pub use reconstruct::Criteria;
 pub use table::GrainTable;

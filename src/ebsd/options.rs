@@ -44,8 +44,15 @@ pub enum Frame {
 impl Frame {
     pub(super) fn assumption(self) -> String {
         match self {
-            Self::None => "the Euler frame is the map's frame (`frame: none`); vendors' frames usually differ by a half turn".into(),
-            _ => format!("the Euler frame was turned into the map's by the setting {}", crate::input::yaml::to_value(&self)),
+            Self::None => {
+                "the Euler frame is the map's frame (`frame: none`); vendors' frames usually differ by \
+                 a half turn"
+                    .into()
+            }
+            _ => format!(
+                "the Euler frame was turned into the map's by the setting {}",
+                crate::input::values::to_value(&self)
+            ),
         }
     }
 

@@ -1,10 +1,10 @@
 //! Tells the formats apart.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::hdf5::Archive;
-use super::map::RawMap;
+use super::raw::RawMap;
 use super::{GrainTable, Map, ReadOptions, ang, crc, ctf, dream3d, h5oina, stack};
 use crate::error::{Error, Result};
 use crate::input::LineBlocks;
@@ -27,6 +27,12 @@ pub fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> R
     }
 }
 
+/// The files that [`read`] reads.
+pub fn files_of(path: &Path) -> Vec<PathBuf> {
+    let maps = stack::slice_files(path).unwrap_or_else(|_| vec![path.to_owned()]);
+    maps.into_iter().flat_map(|map| crc::pair(&map).map_or_else(|| vec![map], Vec::from)).collect()
+}
+
 fn read_stack(folder: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<RawMap> {
     let mut slices = Vec::new();
     for path in stack::slice_files(folder)? {
@@ -44,9 +50,8 @@ fn is_hdf5(path: &Path) -> bool {
 
 /// `None` if the file is text, and no map.
 fn read_map(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Option<RawMap>> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if extension == "cpr" || extension == "crc" {
-        return crc::read(path).map(Some);
+    if let Some(pair) = crc::pair(path) {
+        return crc::read(pair).map(Some);
     }
     if path.is_file() && is_hdf5(path) {
         let archive = Archive::open(path)?;
@@ -62,6 +67,7 @@ fn read_map(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> R
     let block = blocks.next_block()?.unwrap_or_default();
     blocks.unread(&block);
     let start = String::from_utf8_lossy(&block[..block.len().min(4096)]).to_lowercase();
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_ang = start.trim_start().starts_with('#') && start.contains("materialname");
     if start.trim_start().starts_with("channel text file") || (extension == "ctf" && !is_ang) {
         ctf::read(blocks).map(Some)

@@ -22,12 +22,6 @@ pub struct Criteria {
     pub fill: bool,
 }
 
-impl Default for Criteria {
-    fn default() -> Self {
-        Self { threshold: 10.0, min_points: 5, fill: true }
-    }
-}
-
 pub struct Reconstruction {
     pub set: GrainSet,
     /// Counting grains that are too small to keep.

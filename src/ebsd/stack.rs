@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::map::RawMap;
+use super::raw::RawMap;
 use super::{Grid, ReadOptions};
 use crate::error::{Error, Result};
 

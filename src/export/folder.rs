@@ -7,38 +7,16 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::OutputFile;
 use crate::error::{Error, Result};
 
 /// The file that lists the others, under `files`. It is put in place last.
-const MANIFEST: &str = "summary.json";
-/// Every name that a run can write. Nothing else is ever removed, whatever a manifest says.
-const KNOWN_NAMES: [&str; 20] = [
-    MANIFEST,
-    "grains.csv",
-    "cells.csv",
-    "lamellae.csv",
-    "section.ang",
-    "section.ctf",
-    "job.yaml",
-    "report.html",
-    "rve.inp",
-    "mesh.inp",
-    "materials.inp",
-    "constraints.inp",
-    "steps.inp",
-    "mesh.vtu",
-    "mesh.vti",
-    "cells.vtp",
-    "mesh.msh",
-    "damask/grid.vti",
-    "damask/material.yaml",
-    "damask/load.yaml",
-];
+const MANIFEST: OutputFile = OutputFile::Summary;
 const HIDDEN_PREFIX: &str = ".grainsmith-";
 
 pub struct Folder {
     path: PathBuf,
-    drafts: Vec<(&'static str, Draft)>,
+    drafts: Vec<(OutputFile, Draft)>,
 }
 
 /// A file with no name yet where the system has those, since it vanishes with the process.
@@ -89,9 +67,9 @@ impl Draft {
 }
 
 impl Folder {
-    /// Nothing is created yet. Fails if one of `names` would replace a file that is not ours,
+    /// Nothing is created yet. Fails if one of `files` would replace a file that is not ours,
     /// or if the result would replace one of the job's own `inputs`.
-    pub fn open(path: &Path, names: &[&str], inputs: &[PathBuf]) -> Result<Self> {
+    pub fn open(path: &Path, files: &[OutputFile], inputs: &[PathBuf]) -> Result<Self> {
         let folder = Self { path: path.to_owned(), drafts: Vec::new() };
         if !folder.nearest_existing().is_dir() {
             return Err(Error::in_file(
@@ -99,12 +77,11 @@ impl Folder {
                 "is a file, and the output needs a folder there",
             ));
         }
-        for name in folder.earlier_files(names)? {
-            if path.join(name).canonicalize().is_ok_and(|file| {
-                inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == file))
-            }) {
+        let inputs: Vec<PathBuf> = inputs.iter().flat_map(|input| input.canonicalize()).collect();
+        for earlier in folder.earlier_files(files)?.into_iter().map(|file| folder.path_of(file)) {
+            if earlier.canonicalize().is_ok_and(|earlier| inputs.contains(&earlier)) {
                 return Err(Error::in_file(
-                    &path.join(name),
+                    &earlier,
                     "is an input of this job, and would be replaced. Choose another output folder",
                 ));
             }
@@ -118,37 +95,39 @@ impl Folder {
         self.path.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."))
     }
 
-    /// The files of an earlier result that are still there.
-    fn earlier_files(&self, new_names: &[&str]) -> Result<Vec<&'static str>> {
-        let manifest = fs::read(self.path.join(MANIFEST))
+    /// The files of an earlier result that are still there. Whatever a manifest says, these are
+    /// only ever files that a run can write.
+    fn earlier_files(&self, new_files: &[OutputFile]) -> Result<Vec<OutputFile>> {
+        let manifest = fs::read(self.path_of(MANIFEST))
             .ok()
             .and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
         let listed = manifest
             .as_ref()
             .filter(|summary| summary["format"].is_u64())
             .and_then(|summary| summary["files"].as_array());
-        let is_ours = |name: &str| listed.is_some_and(|files| files.iter().any(|file| file == name));
-        let exists = |name: &str| self.path.join(name).symlink_metadata().is_ok();
-        if let Some(name) =
-            new_names.iter().find(|name| exists(name) && (!is_ours(name) || self.path.join(name).is_dir()))
-        {
+        let is_ours = |&file: &OutputFile| {
+            listed.is_some_and(|names| names.iter().any(|name| name == file.name()))
+                && !self.path_of(file).is_dir()
+        };
+        let exists = |&file: &OutputFile| self.path_of(file).symlink_metadata().is_ok();
+        if let Some(&file) = new_files.iter().find(|file| exists(file) && !is_ours(file)) {
             return Err(Error::in_file(
-                &self.path.join(name),
+                &self.path_of(file),
                 "is not from an earlier run, and would be replaced. Move it, or choose another output folder",
             ));
         }
-        Ok(KNOWN_NAMES
-            .into_iter()
-            .filter(|name| is_ours(name) && exists(name) && !self.path.join(name).is_dir())
-            .collect())
+        Ok(OutputFile::ALL.iter().copied().filter(is_ours).filter(exists).collect())
+    }
+
+    fn path_of(&self, file: OutputFile) -> PathBuf {
+        self.path.join(file.name())
     }
 
     pub fn write(
         &mut self,
-        name: &'static str,
+        file: OutputFile,
         content: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
     ) -> Result<()> {
-        debug_assert!(KNOWN_NAMES.contains(&name));
         let write = || {
             let draft = Draft::new(self.nearest_existing())?;
             let mut out = BufWriter::with_capacity(1 << 16, draft.file());
@@ -158,32 +137,34 @@ impl Folder {
         };
         // A writer passes on a fault of the job, such as one in a template, inside its own error.
         let draft = write().map_err(|cause: io::Error| {
-            cause.downcast().unwrap_or_else(|cause| Error::output(&self.path.join(name), cause))
+            cause.downcast().unwrap_or_else(|cause| Error::output(&self.path_of(file), cause))
         })?;
-        self.drafts.push((name, draft));
+        self.drafts.push((file, draft));
         Ok(())
     }
 
     /// Replaces the earlier result, and puts it back if that fails.
     pub fn commit(self) -> Result<()> {
-        let names: Vec<&str> = self.drafts.iter().map(|draft| draft.0).collect();
-        let earlier = self.earlier_files(&names)?;
+        let files: Vec<OutputFile> = self.drafts.iter().map(|draft| draft.0).collect();
+        let earlier = self.earlier_files(&files)?;
         let path = self.path.clone();
         self.swap(&earlier).map_err(|cause| Error::output(&path, cause))
     }
 
-    fn swap(mut self, earlier: &[&str]) -> io::Result<()> {
+    fn swap(mut self, earlier: &[OutputFile]) -> io::Result<()> {
         fs::create_dir_all(&self.path)?;
         let aside = tempfile::Builder::new().prefix(HIDDEN_PREFIX).tempdir_in(&self.path)?;
-        let hidden = |age: &str, name: &str| aside.path().join(format!("{age}-{}", name.replace('/', "-")));
+        let hidden = |age: &str, file: OutputFile| {
+            aside.path().join(format!("{age}-{}", file.name().replace('/', "-")))
+        };
         let mut moves: Vec<(PathBuf, PathBuf)> =
-            earlier.iter().map(|name| (self.path.join(name), hidden("old", name))).collect();
+            earlier.iter().map(|&file| (self.path_of(file), hidden("old", file))).collect();
         self.drafts.sort_by_key(|draft| draft.0 == MANIFEST);
-        for (name, draft) in self.drafts {
-            let target = self.path.join(name);
+        for (file, draft) in std::mem::take(&mut self.drafts) {
+            let target = self.path_of(file);
             fs::create_dir_all(target.parent().unwrap_or(&self.path))?;
-            draft.name(&hidden("new", name))?;
-            moves.push((hidden("new", name), target));
+            draft.name(&hidden("new", file))?;
+            moves.push((hidden("new", file), target));
         }
         for (done, (from, to)) in moves.iter().enumerate() {
             if let Err(cause) = fs::rename(from, to) {
@@ -197,7 +178,7 @@ impl Folder {
             }
         }
         // Only an empty folder can be removed, so this fails harmlessly if it is still in use.
-        if earlier.iter().any(|name| name.starts_with("damask/")) {
+        if earlier.contains(&OutputFile::DamaskGrid) {
             fs::remove_dir(self.path.join("damask")).ok();
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::text::{Text, stream_each};
-use crate::geometry::Vec3;
+use crate::geometry::bounding_box;
 use crate::mesh::{MAX_NODES, Mesh, Patch, Shape};
 
 /// Gmsh's element type, and for each of its nodes the place in our order.
@@ -45,9 +45,7 @@ pub fn write(out: &mut (impl Write + Send), mesh: &Mesh, grain_count: usize) -> 
     let mut entities = [0; 4];
     (entities[dim - 1], entities[dim]) = (patches.len(), grains.len());
     writeln!(out, "$EndPhysicalNames\n$Entities\n{}", entities.map(|count| count.to_string()).join(" "))?;
-    let corners = (0..mesh.node_count() as u32).map(|node| mesh.node(node));
-    let (low, high) =
-        corners.fold((Vec3::zeros(), Vec3::zeros()), |(low, high), node| (low.inf(&node), high.sup(&node)));
+    let [low, high] = bounding_box((0..mesh.node_count() as u32).map(|node| mesh.node(node)));
     let bounds = low.iter().chain(&high).map(|value| format!("{value:?}")).collect::<Vec<_>>().join(" ");
     (0..patches.len())
         .try_for_each(|patch| writeln!(out, "{} {bounds} 1 {} 0", patch + 1, group_of_patch(patch)))?;

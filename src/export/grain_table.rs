@@ -7,7 +7,8 @@ use crate::geometry::ball_diameter;
 use crate::input::csv_field;
 use crate::microstructure::{Cells, Microstructure};
 
-const HEADER: &str = "grain,phase,x,y,z,weight,target_volume,volume,cx,cy,cz,phi1,Phi,phi2,diameter,sphericity,aspect_ratio,faces,neighbours,parent,phase_id";
+const HEADER: &str = "grain,phase,x,y,z,weight,target_volume,volume,cx,cy,cz,phi1,Phi,phi2,\
+                      diameter,sphericity,aspect_ratio,faces,neighbours,parent,phase_id";
 
 pub fn write(out: &mut (impl Write + Send), microstructure: &Microstructure) -> io::Result<()> {
     let names: Vec<String> = microstructure.phases.iter().map(|phase| csv_field(&phase.name)).collect();

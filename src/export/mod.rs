@@ -2,6 +2,7 @@
 
 pub mod abaqus;
 pub mod damask;
+mod files;
 mod folder;
 pub mod gmsh;
 pub mod grain_table;
@@ -12,5 +13,6 @@ pub mod section;
 mod text;
 pub mod vtk;
 
+pub use files::OutputFile;
 pub use folder::Folder;
 pub use load::{Load, LoadSpec};

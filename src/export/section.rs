@@ -138,12 +138,14 @@ impl<'a> Section<'a> {
             (self.counts, self.step, self.decimals(), &self.microstructure.phases);
         writeln!(
             out,
-            "Channel Text File\nPrj\t{NOTICE}\nAuthor\tGrainsmith\nJobMode\tGrid\nXCells\t{across}\nYCells\t{up}"
+            "Channel Text File\nPrj\t{NOTICE}\nAuthor\tGrainsmith\nJobMode\tGrid\n\
+             XCells\t{across}\nYCells\t{up}"
         )?;
         writeln!(out, "XStep\t{step:.decimals$}\nYStep\t{step:.decimals$}\nAcqE1\t0\nAcqE2\t0\nAcqE3\t0")?;
         writeln!(
             out,
-            "Euler angles refer to Sample Coordinate system (CS0)!\tMag\t0\tCoverage\t100\tDevice\t0\tKV\t0\tTiltAngle\t0\tTiltAxis\t0"
+            "Euler angles refer to Sample Coordinate system \
+                 (CS0)!\tMag\t0\tCoverage\t100\tDevice\t0\tKV\t0\tTiltAngle\t0\tTiltAxis\t0"
         )?;
         writeln!(out, "Phases\t{}", phases.len())?;
         for phase in phases {

@@ -38,3 +38,9 @@ pub fn precise_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
     }
     sum + lost
 }
+
+/// The low and high corners of the box around some points.
+pub fn bounding_box(points: impl IntoIterator<Item = Vec3>) -> [Vec3; 2] {
+    let empty = [f64::INFINITY, f64::NEG_INFINITY].map(Vec3::repeat);
+    points.into_iter().fold(empty, |[low, high], point| [low.inf(&point), high.sup(&point)])
+}

@@ -31,9 +31,9 @@ impl Domain {
     fn cut<C: ConvexCell>(&self) -> Option<Outline> {
         let mut cell = C::default();
         cell.reset(&[Vec3::zeros(), self.size], &[0, 1, 2, 3, 4, 5].map(Label::wall));
-        let mut survives = |plane: Plane| dispatch!(Level::new(), simd => matches!(cell.clip(simd, &plane, 0.0), Clip::Missed | Clip::Cut));
+        let mut clip = |plane: Plane| dispatch!(Level::new(), simd => cell.clip(simd, &plane, 0.0));
         (0..self.walls.len())
-            .all(|wall| survives(self.wall_plane(wall, Vec3::zeros())))
+            .all(|wall| matches!(clip(self.wall_plane(wall, Vec3::zeros())), Clip::Missed | Clip::Cut))
             .then(|| cell.outline(Vec3::zeros()))
     }
 

@@ -1,13 +1,13 @@
-//! YAML to and from plain JSON values. The only file that uses `serde_yaml`, which is frozen.
+//! YAML text to and from plain JSON values. The only file that uses `serde_yaml`, which is frozen.
 
 use std::cell::Cell;
 use std::fmt;
 
-use serde::de::{self, DeserializeOwned, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserializer, Serialize};
 use serde_json::{Map, Value};
 
-use super::not_one_of;
+use super::values::{key_parts, to_value, without_nulls};
 use crate::error::{Error, Result};
 
 const MAX_DEPTH: usize = 32;
@@ -30,12 +30,22 @@ pub fn parse(text: &str) -> Result<Value> {
             }
         }
     }
+    let text = with_plain_spaces(text);
     let plain = Plain { depth: 0, budget: &Cell::new(MAX_VALUES) };
-    plain.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| {
+    plain.deserialize(serde_yaml::Deserializer::from_str(&text)).map_err(|error| {
         let line = error.location().and_then(|at| text.lines().nth(at.line().saturating_sub(1)));
         let tabs = line.is_some_and(|line| line.trim_start_matches(' ').starts_with('\t'));
         Error::input(format!("{error}{}", if tabs { ". Indent with spaces, not tabs" } else { "" }))
     })
+}
+
+/// Text that was pasted from a page has no-break spaces in its indents and after its colons.
+fn with_plain_spaces(text: &str) -> String {
+    let mend = |line: &str| {
+        let (indent, rest) = line.split_at(line.len() - line.trim_start_matches([' ', '\u{a0}', '-']).len());
+        indent.replace('\u{a0}', " ") + &rest.replace(":\u{a0}", ": ")
+    };
+    text.split_inclusive('\n').map(mend).collect()
 }
 
 pub fn to_text(value: &impl Serialize) -> String {
@@ -43,86 +53,11 @@ pub fn to_text(value: &impl Serialize) -> String {
     serde_yaml::to_string(&without_nulls(to_value(value))).expect("a JSON value is valid YAML")
 }
 
-pub fn to_value(value: &impl Serialize) -> Value {
-    serde_json::to_value(value).expect("job types have text keys")
-}
-
-/// Reads typed data from a value. An error has the key at fault, and is in a user's words.
-pub fn typed<T: DeserializeOwned>(value: &Value) -> Result<T> {
-    serde_path_to_error::deserialize(value).map_err(|error| {
-        let (key, message) = (error.path().to_string(), plain_words(&error.inner().to_string()));
-        if key == "." { Error::input(message) } else { Error::at_key(&key, message) }
-    })
-}
-
-fn plain_words(message: &str) -> String {
-    for (start, kind) in [("unknown field `", "key"), ("unknown variant `", "choice")] {
-        if let Some((word, choices)) =
-            message.strip_prefix(start).and_then(|rest| rest.rsplit_once("`, expected"))
-        {
-            return not_one_of(kind, word, &choices.split('`').skip(1).step_by(2).collect::<Vec<_>>());
-        }
-    }
-    let (found, expected) = message.rsplit_once(", expected ").unwrap_or((message, ""));
-    if found.starts_with("invalid length") && expected.starts_with("struct") {
-        return "expected a map of keys, and found a list".into();
-    }
-    let Some(found) =
-        ["invalid type: ", "invalid value: "].iter().find_map(|start| found.strip_prefix(start))
-    else {
-        return message
-            .replace("missing field", "needs the key")
-            .replace("invalid length", "the list has the wrong length,");
-    };
-    let expected = match expected {
-        "f64" if found.contains(',') => "a number, with a decimal point and no comma",
-        "f64" => "a number",
-        "usize" | "u64" | "u32" | "u8" => "a whole number that is not negative",
-        "a boolean" => "true or false",
-        "a sequence" => "a list",
-        _ if expected.starts_with("struct") => "a map of keys",
-        _ => expected,
-    };
-    let found = found.replace("sequence", "a list").replace("floating point ", "").replace("integer ", "");
-    format!(
-        "expected {expected}, and found {}",
-        found.replace("string", "the text").replace("null", "nothing")
-    )
-}
-
-/// Lays `top` over `base`: maps merge, and anything else replaces.
-pub fn overlay(base: &mut Value, top: Value) {
-    match (base, top) {
-        (Value::Object(base), Value::Object(top)) => {
-            top.into_iter().for_each(|(key, value)| overlay(base.entry(key).or_insert(Value::Null), value));
-        }
-        (base, top) => *base = top,
-    }
-}
-
-/// Drops the keys that have no value, at any depth.
-pub fn without_nulls(value: Value) -> Value {
-    match value {
-        Value::Object(map) => map
-            .into_iter()
-            .filter(|(_, value)| !value.is_null())
-            .map(|(key, value)| (key, without_nulls(value)))
-            .collect(),
-        Value::Array(list) => list.into_iter().map(without_nulls).collect(),
-        other => other,
-    }
-}
-
-/// The parts of a key such as `phases[0].grains` or `phases.0.grains`.
-pub fn key_parts(key: &str) -> Vec<&str> {
-    key.split(['.', '[', ']']).filter(|part| !part.is_empty()).collect()
-}
-
 /// The line of `key` or, if the text does not have it, of the nearest key above it.
 pub fn line_of(text: &str, key: &str) -> Option<usize> {
-    let parts = key_parts(key);
+    let (text, parts) = (with_plain_spaces(text), key_parts(key));
     let find = |length| {
-        Seek(&parts[..length]).deserialize(serde_yaml::Deserializer::from_str(text)).err()?.location()
+        Seek(&parts[..length]).deserialize(serde_yaml::Deserializer::from_str(&text)).err()?.location()
     };
     (1..=parts.len()).rev().find_map(find).map(|location| location.line())
 }

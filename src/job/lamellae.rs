@@ -1,6 +1,7 @@
 //! Checks a phase's lamellae, and gives them a phase of their own if they need one.
 
-use super::phases::{check_name, choose_material};
+use super::materials::choose_material;
+use super::phases::check_name;
 use super::spec::{LamellaeSpec, Name};
 use crate::crystal::Symmetry;
 use crate::error::{Error, Result, Under, positive, require};

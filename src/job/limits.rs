@@ -10,6 +10,8 @@ use crate::microstructure::MAX_GRAINS;
 /// Abaqus reads numbers of at most nine digits.
 const MAX_NODES: f64 = 999_999_990.0;
 const MAX_VOXELS: f64 = 4e9;
+/// The memory of the smallest run.
+const PROGRAM_BYTES: f64 = 1e7;
 
 /// What a run of a job would take. All but the grain count are rough.
 #[derive(Clone, Debug)]
@@ -93,7 +95,8 @@ impl Plan {
         let (mesh, dim) = (&self.output.spec.mesh, self.source.domain().dim);
         let listed = self.shape().map_or(0, |shape| shape.nodes(mesh.order)) as f64 * elements;
         let is_grid = mesh.kind == MeshKind::Voxel && mesh.order == 1;
-        let mut memory = grains * bytes_per_grain(dim)
+        let mut memory = PROGRAM_BYTES
+            + grains * bytes_per_grain(dim)
             + 5.0 * voxels
             + if is_grid { 0.0 } else { 200.0 * elements + 40.0 * listed };
         let mut disk = 280.0 * grains;

@@ -179,7 +179,10 @@ impl Measured {
         }
         let sample = set.sizes(phase);
         if sample.has_cut_grains {
-            warnings.push(format!("too few grains of `{name}` lie wholly inside the map, so cut ones were counted, and the sizes are too small"));
+            warnings.push(format!(
+                "too few grains of `{name}` lie wholly inside the map, so cut ones were counted, and \
+                 the sizes are too small"
+            ));
         }
         if set.dim == dim {
             let mean = sample.moment(1) / sample.moment(0);

@@ -2,18 +2,27 @@
 
 mod domain;
 mod ensemble;
+mod inputs;
 mod lamellae;
 mod limits;
+mod materials;
 mod measured;
+mod meshing;
 mod phases;
 mod pipeline;
 mod plan;
 mod recipe;
+mod remesh;
+mod solvers;
+mod source;
 mod spec;
 mod stored;
 mod summary;
+mod survey;
+mod tables;
 mod templates;
 mod whole;
+mod writing;
 
 use std::path::{Path, PathBuf};
 
@@ -25,9 +34,8 @@ pub use self::pipeline::Event;
 use self::plan::Plan;
 pub use self::summary::Summary;
 pub use self::templates::{JobTemplate, job_templates};
-use crate::ebsd::Survey;
 use crate::error::{Error, ErrorKind, Result};
-use crate::input::{read_text, yaml};
+use crate::input::{read_text, values, yaml};
 
 const MAX_MEGABYTES: usize = 4;
 
@@ -77,35 +85,10 @@ impl Job {
     /// Replaces the value of a key, such as `mesh.type` or `phases.0.grains`, with YAML text.
     /// An empty value or `null` restores the default.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
-        let failure = |cause: &dyn std::fmt::Display| Error::input(format!("cannot set {key}: {cause}"));
-        let (value, parts) = (yaml::parse(value).map_err(|error| failure(&error))?, yaml::key_parts(key));
-        if !(1..=16).contains(&parts.len()) {
-            return Err(failure(&"a key looks like mesh.type or phases.0.grains"));
-        }
-        let mut place = &mut self.value;
-        for part in &parts {
-            if !place.is_array() && !place.is_object() {
-                *place = if part.parse::<usize>().is_ok() {
-                    Value::Array(Vec::new())
-                } else {
-                    Value::Object(Default::default())
-                };
-            }
-            place = match place {
-                Value::Array(list) => {
-                    let length = list.len();
-                    let index = part.parse().ok().filter(|&index: &usize| index <= length);
-                    let index = index.ok_or_else(|| {
-                        failure(&format!("`{part}` is no place in a list of {length}, which counts from 0"))
-                    })?;
-                    list.resize(length.max(index + 1), Value::Null);
-                    &mut list[index]
-                }
-                map => &mut map[*part],
-            };
-        }
-        *place = value;
-        self.changed_keys.push(parts.join("."));
+        let failure = |cause: Error| Error::input(format!("cannot set {key}: {cause}"));
+        let value = yaml::parse(value).map_err(failure)?;
+        *values::place_of(&mut self.value, key).map_err(failure)? = value;
+        self.changed_keys.push(values::key_parts(key).join("."));
         Ok(())
     }
 
@@ -135,13 +118,15 @@ impl Job {
     }
 
     fn plan(&self) -> Result<Plan> {
-        let value = if self.value.is_null() {
-            Value::Object(Default::default())
-        } else {
-            yaml::without_nulls(self.value.clone())
-        };
-        let plan =
-            yaml::typed(&value).and_then(|spec| Plan::new(spec, &self.directory, self.warnings.clone()));
+        if self.value.is_string() {
+            let advice = "To use a measurement, write a job such as `ebsd: {file: scan.ang}`";
+            return Err(Error::input(format!(
+                "{}: is no job, since it has no `key: value`. {advice}",
+                self.name
+            )));
+        }
+        let plan = values::typed_with_defaults(&self.value)
+            .and_then(|spec| Plan::new(spec, &self.directory, self.warnings.clone()));
         plan.map_err(|error| self.locate(if error.key.is_none() { error.under("") } else { error }))
     }
 
@@ -151,7 +136,7 @@ impl Job {
         if key.is_empty() {
             return Error::input(format!("{}: {}", self.name, error.message));
         }
-        let dotted = yaml::key_parts(key).join(".") + ".";
+        let dotted = values::key_parts(key).join(".") + ".";
         let was_set = self
             .changed_keys
             .iter()
@@ -162,18 +147,5 @@ impl Job {
             None => String::new(),
         };
         Error::input(format!("{}{place}: {error}", self.name))
-    }
-}
-
-impl Survey {
-    /// Reads an EBSD map, a folder of slices or a grain table, and finds its grains.
-    ///
-    /// `settings` are keys of a job's `ebsd` section with their YAML values, such as
-    /// `("threshold", "5")` or `("columns.area", "4")`.
-    pub fn read(path: impl AsRef<Path>, settings: &[(&str, &str)]) -> Result<Self> {
-        let mut section = Job::parse("file: ''", "")?;
-        settings.iter().try_for_each(|(key, value)| section.set(key, value))?;
-        let spec: spec::EbsdSpec = yaml::typed(&yaml::without_nulls(section.value))?;
-        Self::new(path.as_ref(), &spec.read_options()?, [spec.min_confidence, spec.max_mad], spec.criteria())
     }
 }

@@ -1,22 +1,18 @@
 //! From a job's domain, phases and tessellation to a recipe with no gaps.
 
-use super::limits;
 use super::measured::Measured;
-use super::phases::{Draft, refuse_coincident};
+use super::phases::Draft;
 use super::spec::{JobSpec, NumberOrEbsd, OrientationWord};
 use super::whole::{self, Fit};
+use super::{limits, tables};
 use crate::error::{Error, Result, Under, require};
 use crate::geometry::{Domain, Vec3};
 use crate::input::Or;
 use crate::laguerre::Settings;
-use crate::microstructure::{Budget, Demand, Method, PhaseRecipe, Recipe, SizeSource, place};
+use crate::microstructure::{Budget, Demand, Method, PhaseRecipe, Recipe, SizeSource, phase_key, place};
 
 const MAX_PHASES: usize = 1000;
 const MAX_STEPS: usize = 100_000;
-
-fn key(phase: usize) -> String {
-    format!("phases[{phase}]")
-}
 
 /// Also fills in the defaults of `spec`.
 pub(super) fn build(
@@ -60,10 +56,10 @@ pub(super) fn build(
 
     let mut demands = Vec::new();
     for (index, (draft, phase)) in drafts.iter_mut().zip(&spec.phases).enumerate() {
-        demands.push(draft.demand(phase, dim, unit, measured.as_ref(), warnings).under(&key(index))?);
+        demands.push(draft.demand(phase, dim, unit, measured.as_ref(), warnings).under(&phase_key(index))?);
         require!(
             method.has_volume_control || phase.fraction.is_none(),
-            &key(index),
+            &phase_key(index),
             "has a fraction, which needs tessellation.volume_control"
         );
     }
@@ -76,20 +72,23 @@ pub(super) fn build(
     }
     let (domain, budget) = fill_domain(spec, size, dim, &mut demands, &method)?;
     for (index, (draft, scale)) in drafts.iter_mut().zip(&budget.scales).enumerate() {
-        draft.place(&domain, unit, warnings).under(&format!("{}.table", key(index)))?;
+        if let Some(table) = &mut draft.table {
+            tables::place(table, &domain, unit, warnings).under("table").under(&phase_key(index))?;
+        }
         let stretch = libm::pow(*scale, 1.0 / dim as f64);
         if spec.phases[index].diameter.is_some() && (stretch - 1.0).abs() > 0.1 {
             warnings.push(format!(
                 "the diameters of {} were multiplied by {stretch:.3}, to fill its share of the box",
-                key(index)
+                phase_key(index)
             ));
         }
     }
-    refuse_coincident(&drafts, &domain, method.settings.pinned_axis)?;
+    let listed: Vec<_> = drafts.iter().map(|draft| draft.table.as_ref()).collect();
+    tables::refuse_coincident(&listed, &domain, method.settings.pinned_axis)?;
     let mut phases: Vec<PhaseRecipe> =
         drafts.into_iter().zip(budget.volumes).map(|(draft, volumes)| draft.into_recipe(volumes)).collect();
     for (index, phase) in spec.phases.iter_mut().enumerate() {
-        phase.finish(index, &mut phases, dim, &method, warnings).under(&key(index))?;
+        phase.finish(index, &mut phases, dim, &method, warnings).under(&phase_key(index))?;
     }
     place(&domain, &mut phases, spec.seed)?;
     Ok(Recipe { seed: spec.seed, domain, unit, phases, method, sequence: fit.map(|fit| fit.sequence) })
@@ -107,9 +106,10 @@ fn drafts(
         (fit.map(|fit| std::mem::take(&mut fit.tables)).unwrap_or_default().into_iter(), Vec::<Draft>::new());
     for (index, phase) in spec.phases.iter_mut().enumerate() {
         let taken: Vec<&str> = drafts.iter().map(|draft| draft.phase.name.as_str()).collect();
-        let mut draft = Draft::new(phase, &taken, tables.next(), measured, warnings).under(&key(index))?;
+        let mut draft =
+            Draft::new(phase, &taken, tables.next(), measured, warnings).under(&phase_key(index))?;
         draft.matches_neighbours =
-            matches_neighbours && matches!(phase.orientations, Some(Or::Short(OrientationWord::Ebsd)));
+            matches_neighbours && matches!(phase.orientations, Some(Or::Short(OrientationWord::EBSD)));
         drafts.push(draft);
     }
     let can_match =

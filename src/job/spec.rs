@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
+use serde_json::Value;
 
-use crate::crystal::{MaterialSpec, NamedRelation, RelationSpec, TextureSpec};
-use crate::ebsd::{AngleUnit, Column, Criteria, Decimal, Frame, HexagonalX};
+use crate::crystal::{Component, MaterialSpec, NamedRelation, RelationSpec, TextureSpec};
+use crate::ebsd::{AngleUnit, Column, Decimal, Frame, HexagonalX};
 use crate::export::LoadSpec;
 use crate::export::abaqus::DeckSpec;
 use crate::export::section::SectionSpec;
@@ -198,22 +199,36 @@ impl std::fmt::Display for Name {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase", deny_unknown_fields)]
-pub enum OrientationWord {
-    /// Uniform over all rotations.
-    Random,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Listing {
     /// From the measurement.
     Ebsd,
     /// From the phase's table.
     Table,
-    Cube,
-    #[serde(alias = "Goss")]
-    Goss,
-    Brass,
-    Copper,
-    #[serde(alias = "S")]
-    S,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(untagged)]
+pub enum OrientationWord {
+    Listed(Listing),
+    Component(Component),
+}
+
+impl OrientationWord {
+    pub const EBSD: Self = Self::Listed(Listing::Ebsd);
+    pub const TABLE: Self = Self::Listed(Listing::Table);
+    pub const RANDOM: Self = Self::Component(Component::Random);
+}
+
+// Derived, it would not list the choices when a word is misspelt.
+impl<'de> Deserialize<'de> for OrientationWord {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let word = Value::String(String::deserialize(deserializer)?);
+        let component = || Component::deserialize(&word).map(Self::Component);
+        let found = Listing::deserialize(&word).map(Self::Listed).or_else(|_| component());
+        found.map_err(|choices| de::Error::custom(format!("{choices}, `ebsd`, `table`")))
+    }
 }
 
 /// A table, and what its header does not say.
@@ -279,7 +294,7 @@ pub struct EbsdSpec {
 }
 
 fn usual_threshold() -> f64 {
-    Criteria::default().threshold
+    10.0
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

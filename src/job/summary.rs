@@ -3,11 +3,10 @@
 use serde_json::{Map, Value, json};
 
 use super::plan::OutputPlan;
+use crate::export::OutputFile;
 use crate::geometry::ball_diameter;
-use crate::input::yaml;
-use crate::mesh::conforming::Movement;
-use crate::mesh::{Figures, Grid, Mesh, voxel};
-use crate::microstructure::Microstructure;
+use crate::input::values;
+use crate::microstructure::{AngleHistogram, Microstructure, Phase};
 
 /// The version of the output folder's layout.
 pub(super) const FORMAT: u32 = 1;
@@ -36,18 +35,24 @@ impl Summary {
         seconds: [f64; 3],
         plan: &OutputPlan,
         warnings: Vec<String>,
-        files: &[&str],
+        files: &[OutputFile],
     ) -> Self {
         let (domain, grains, max_volume_error) =
             (&microstructure.domain, microstructure.grains.len(), microstructure.max_volume_error());
         let walls: Vec<[f64; 4]> =
             domain.walls.iter().map(|&(normal, offset)| [normal.x, normal.y, normal.z, offset]).collect();
+        let files: Vec<String> = files.iter().map(|file| file.name().to_owned()).collect();
         let mut json = json!({
             "format": FORMAT,
             "version": env!("CARGO_PKG_VERSION"),
             "seed": plan.spec.seed,
-            "input_checksum": super::ensemble::checksum(&plan.inputs),
-            "domain": {"size": domain.sides(), "periodic": domain.periodic[..domain.dim], "unit": microstructure.unit, "walls": walls},
+            "input_checksum": plan.inputs.checksum,
+            "domain": {
+                "size": domain.sides(),
+                "periodic": domain.periodic[..domain.dim],
+                "unit": microstructure.unit,
+                "walls": walls,
+            },
             "aspect": microstructure.cells.stretch.as_slice(),
             "grains": grains,
             "max_volume_error": max_volume_error,
@@ -72,14 +77,7 @@ impl Summary {
         (json["assumptions"], json["warnings"], json["files"]) =
             (json!(plan.assumptions), json!(warnings), json!(files));
         let elements = json["mesh"]["elements"].as_u64().unwrap_or(0) as usize;
-        Self {
-            grains,
-            max_volume_error,
-            elements,
-            files: files.iter().map(|&name| name.to_owned()).collect(),
-            warnings,
-            json,
-        }
+        Self { grains, max_volume_error, elements, files, warnings, json }
     }
 
     /// The text of `summary.json`, which has more figures than this type.
@@ -97,58 +95,32 @@ fn phase_figures(microstructure: &Microstructure) -> Vec<Value> {
             .zip([1.0, grain.volume, diameter, diameter * diameter])
             .for_each(|(sum, term)| *sum += term);
     }
-    let figures = microstructure.phases.iter().zip(sums).enumerate().map(|(index, (phase, [count, volume, first, second]))| {
-        let (mean, measured) = (first / count, &phase.measured);
-        let angles = measured.angles.as_ref().and_then(|measured| Some(measured.distance(&microstructure.neighbour_angles(index)?)));
-        yaml::without_nulls(json!({
-            "name": phase.name, "grains": count as usize, "fraction": volume / microstructure.domain.volume(),
-            "mean_diameter": mean, "sd_diameter": (second / count - mean * mean).max(0.0).sqrt(),
-            "measured": measured.fraction.map(|fraction| json!({
-                "fraction": fraction, "mean_diameter": measured.diameter.map(|[mean, _]| mean), "sd_diameter": measured.diameter.map(|[_, sd]| sd),
-                "texture_distance": phase.texture_fit.map(|fit| fit.distance),
-                "texture_distance_of_random_draws": phase.texture_fit.map(|fit| fit.random_draws),
-                "neighbour_distance": angles,
-            })),
-            "symmetry": phase.symmetry.laue, "material": phase.material.spec,
+    let figures = |(index, [count, volume, first, second]): (usize, [f64; 4])| {
+        let (phase, mean) = (&microstructure.phases[index], first / count);
+        values::without_nulls(json!({
+            "name": phase.name,
+            "grains": count as usize,
+            "fraction": volume / microstructure.domain.volume(),
+            "mean_diameter": mean,
+            "sd_diameter": (second / count - mean * mean).max(0.0).sqrt(),
+            "measured": measured_figures(microstructure, index),
+            "symmetry": phase.symmetry.laue,
+            "material": phase.material.spec,
         }))
-    });
-    figures.collect()
+    };
+    sums.into_iter().enumerate().map(figures).collect()
 }
 
-/// How well voxels give the grains' volumes, with a warning if a grain has none.
-pub(super) fn voxel_figures(
-    microstructure: &Microstructure,
-    voxels: &Mesh,
-    grid: &Grid,
-    warnings: &mut Vec<String>,
-) -> Value {
-    let counts = voxel::counts(&voxels.grains, microstructure.grains.len());
-    let each = microstructure.domain.sides().iter().product::<f64>() / grid.voxel_count();
-    let errors = counts
-        .iter()
-        .zip(&microstructure.grains)
-        .map(|(&count, grain)| (count as f64 * each / grain.target_volume - 1.0).abs());
-    let missed = counts.iter().filter(|&&count| count == 0).count();
-    if let Some(first) = counts.iter().position(|&count| count == 0) {
-        let enough = voxel::sufficient_resolution(microstructure, grid);
-        warnings.push(format!("no voxel falls in {missed} of the grains, grain {} among them. With mesh.cells: {enough}, each has one", first + 1));
-    }
-    json!({"cells": grid.sides(), "grains_without_voxels": missed, "max_volume_error": errors.fold(0.0, f64::max)})
-}
-
-/// The quality of a conforming mesh, with a warning if it is poor.
-pub(super) fn conforming_figures(
-    figures: &Figures,
-    movement: &Movement,
-    warnings: &mut Vec<String>,
-) -> Value {
-    if figures.min_quality < if figures.min_angle.is_some() { 0.15 } else { 0.03 } {
-        let worst = figures.min_quality;
-        warnings.push(format!("the mesh is valid, but its worst element has a quality of {worst:.3}. A smaller mesh.size, or more Lloyd steps, would help"));
-    }
-    yaml::without_nulls(json!({
-        "min_quality": figures.min_quality, "mean_quality": figures.mean_quality, "min_angle": figures.min_angle,
-        "max_volume_error": figures.max_volume_error, "longest_edge": figures.longest_edge,
-        "boundary_movement": {"max": movement.max, "mean": movement.mean, "max_over_diameter": movement.max_relative},
+/// What the measurement says of a phase, and how far the result is from it.
+fn measured_figures(microstructure: &Microstructure, index: usize) -> Option<Value> {
+    let Phase { measured, texture_fit, .. } = &microstructure.phases[index];
+    let distance = |angles: &AngleHistogram| Some(angles.distance(&microstructure.neighbour_angles(index)?));
+    Some(json!({
+        "fraction": measured.fraction?,
+        "mean_diameter": measured.diameter.map(|[mean, _]| mean),
+        "sd_diameter": measured.diameter.map(|[_, sd]| sd),
+        "texture_distance": texture_fit.map(|fit| fit.distance),
+        "texture_distance_of_random_draws": texture_fit.map(|fit| fit.random_draws),
+        "neighbour_distance": measured.angles.as_ref().and_then(distance),
     }))
 }

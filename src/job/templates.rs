@@ -15,7 +15,9 @@ pub struct JobTemplate {
 /// Every job template.
 pub fn job_templates() -> Vec<JobTemplate> {
     macro_rules! embedded {
-        ($($name:literal),*) => { [$(($name, include_str!(concat!("../../templates/jobs/", $name, ".yaml")))),*] };
+        ($($name:literal),*) => {
+            [$(($name, include_str!(concat!("../../templates/jobs/", $name, ".yaml")))),*]
+        };
     }
     let describe = |(name, text): (_, &'static str)| JobTemplate {
         name,

@@ -8,7 +8,7 @@ use crate::ebsd::{GrainTable, MeasuredGrain};
 use crate::error::{Error, Result, Under, require};
 use crate::geometry::{Vec3, ball_diameter};
 use crate::input::Or;
-use crate::microstructure::SizeSource;
+use crate::microstructure::{SizeSource, phase_key};
 
 /// With neither a count nor a box.
 const USUAL_GRAINS: usize = 500;
@@ -31,7 +31,7 @@ fn complete_phases(
 ) -> Result<Vec<usize>> {
     let mut sources = Vec::new();
     for (index, phase) in spec.phases.iter().enumerate() {
-        let key = format!("phases[{index}]");
+        let key = phase_key(index);
         let source = measured.find_phase(phase.ebsd_phase.as_ref(), phase.name.as_ref()).under(&key)?;
         require!(
             !sources.contains(&source),
@@ -85,14 +85,14 @@ pub(super) fn fill_in_statistics(
     for (index, (phase, &source)) in spec.phases.iter_mut().zip(&sources).enumerate() {
         phase.fraction.get_or_insert(NumberOrEbsd::EBSD);
         if !measured.orientations[source].is_empty() {
-            phase.orientations.get_or_insert(Or::Short(OrientationWord::Ebsd));
+            phase.orientations.get_or_insert(Or::Short(OrientationWord::EBSD));
         }
         if phase.volume.is_none() && phase.table.is_none() && measured.grains.is_some() {
             phase.diameter.get_or_insert(Or::Short(NumberOrEbsd::EBSD));
         }
         let sizes = phase
             .size_source(|| Ok(measured.diameters(source, dim, &mut Vec::new())?.0))
-            .under(&format!("phases[{index}]"))?;
+            .under(&phase_key(index))?;
         abundances
             .push(measured.fractions[source] / sizes.unwrap_or(SizeSource::Equal).rough_mean_volume(dim));
     }
@@ -141,7 +141,7 @@ pub(super) fn fit(
             && phase.table.is_none();
         require!(
             is_bare && measured.has_grains(sources[index]),
-            &format!("phases[{index}]"),
+            &phase_key(index),
             "in a fit, the measured grains fix the counts, fractions and sizes"
         );
     }

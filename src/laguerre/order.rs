@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, bounding_box};
 
 /// Children to a node of the tree, points to a leaf, and rows to a multigrid aggregate.
 pub const FAN: usize = 8;
@@ -26,8 +26,7 @@ fn split(items: &mut [(Vec3, u32)]) {
     let middle = items.len().div_ceil(run) / 2 * run;
     // A sample finds the longest side well enough, and keeps the top levels cheap.
     let sample = items.iter().step_by(items.len().div_ceil(256));
-    let (low, high) =
-        sample.fold((items[0].0, items[0].0), |(low, high), item| (low.inf(&item.0), high.sup(&item.0)));
+    let [low, high] = bounding_box(sample.map(|item| item.0));
     let axis = (high - low).imax();
     items.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
     let (left, right) = items.split_at_mut(middle);

@@ -2,6 +2,7 @@
 
 mod check;
 pub mod conforming;
+mod grid;
 mod order;
 mod quality;
 mod shape;
@@ -10,9 +11,9 @@ mod surface;
 pub mod voxel;
 
 pub use check::Figures;
+pub use grid::Grid;
 pub use shape::Shape;
 pub use surface::{Facet, Patch, Surface, face_name};
-pub use voxel::Grid;
 
 use crate::geometry::{Domain, Shift, Vec3};
 

@@ -8,6 +8,13 @@ pub enum Shape {
     Hex,
 }
 
+/// For a simplex with this many corners, turned so that `first` comes first: the corner that then
+/// comes at `place`. The permutation is even, so the simplex keeps its orientation.
+#[inline(always)]
+pub(super) fn turned(corners: usize, first: usize, place: usize) -> usize {
+    if corners == 3 { (first + place) % 3 } else { (first ^ place) % 4 }
+}
+
 impl Shape {
     pub fn dim(self) -> usize {
         [2, 2, 3, 3][self as usize]

@@ -1,6 +1,7 @@
 //! Three quadrilaterals from each triangle, and four hexahedra from each tetrahedron.
 
 use super::order::Midpoints;
+use super::shape::turned;
 use super::{Layout, MAX_NODES, Mesh, Shape};
 
 impl Mesh {
@@ -15,8 +16,7 @@ impl Mesh {
             let corners = self.element(element, &mut buffer);
             let centre = midpoints.between(corners);
             for first in 0..count {
-                let [a, b, c, d] =
-                    [0, 1, 2, 3].map(|at| corners[if count == 3 { (first + at) % 3 } else { first ^ at }]);
+                let [a, b, c, d] = [0, 1, 2, 3].map(|at| corners[turned(count, first, at)]);
                 let mut between = |parents: &[u32]| midpoints.between(parents);
                 if count == 3 {
                     connectivity.extend([a, between(&[a, b]), centre, between(&[a, c])]);

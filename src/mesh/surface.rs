@@ -92,8 +92,8 @@ impl Mesh {
         (0..self.element_count() as u32).into_par_iter().fold(Vec::new, add_element).flatten_iter().collect()
     }
 
-    /// The flat faces of the box, the other walls and, where the periodic faces are not flat, a pair of patches
-    /// for each shift.
+    /// The flat faces of the box, the other walls and, where the periodic faces are not flat,
+    /// a pair of patches for each shift.
     pub fn patches(&self) -> Vec<Patch> {
         let mut is_outer = vec![false; self.node_count()];
         let periodic = self.images.iter().flat_map(|image| [image.node, image.primary]);

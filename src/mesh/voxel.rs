@@ -2,21 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::{Image, Layout, Mesh, Shape};
-use crate::geometry::{Domain, Vec3};
+use super::{Grid, Image, Layout, Mesh, Shape};
+use crate::geometry::{Vec3, bounding_box};
 use crate::microstructure::{Microstructure, NO_GRAIN};
 
 /// Rows of voxels to a parallel task. Each starts its walk afresh, so results do not depend on
 /// the number of threads.
 const ROWS_PER_TASK: usize = 256;
-
-/// Equal voxels that fill the box. A 2D grid is one voxel thick.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Grid {
-    pub cells: [usize; 3],
-    size: Vec3,
-    dim: usize,
-}
 
 /// Anything that can tell which grain a point is in.
 pub trait GrainLocator: Clone + Sync {
@@ -31,87 +23,6 @@ impl GrainLocator for crate::microstructure::Probe<'_> {
 }
 
 impl Grid {
-    pub fn new(domain: &Domain, cells: &[usize]) -> Self {
-        Self {
-            cells: std::array::from_fn(|axis| cells.get(axis).copied().unwrap_or(1)),
-            size: domain.size,
-            dim: domain.dim,
-        }
-    }
-
-    /// Voxels as near to cubes as can be, with `count` of them along the longest side.
-    pub fn along_longest(domain: &Domain, count: usize) -> Self {
-        let cells = domain
-            .sides()
-            .iter()
-            .map(|side| ((side / domain.size.max() * count as f64).round() as usize).max(1));
-        Self::new(domain, &cells.collect::<Vec<_>>())
-    }
-
-    /// About 10 voxels across the mean grain (20 in 2D), within 128^3 (1024^2) in all.
-    pub fn default_for(domain: &Domain, grains: usize) -> Self {
-        let (per_grain, most) =
-            if domain.dim == 2 { (400.0, 1024.0 * 1024.0) } else { (1000.0, 128.0 * 128.0 * 128.0) };
-        let wanted = (per_grain * grains as f64).min(most);
-        let fits = |&count: &usize| Self::along_longest(domain, count).voxel_count() <= wanted;
-        Self::along_longest(domain, (24..=8192).step_by(8).take_while(fits).last().unwrap_or(16))
-    }
-
-    pub fn sides(&self) -> &[usize] {
-        &self.cells[..self.dim]
-    }
-
-    /// As a real, since a job may ask for more than an integer holds.
-    pub fn voxel_count(&self) -> f64 {
-        self.cells.iter().map(|&count| count as f64).product()
-    }
-
-    /// In 2D, z takes the spacing of x.
-    pub fn spacing(&self) -> Vec3 {
-        Vec3::from_fn(|axis, _| self.size[axis % self.dim] / self.cells[axis % self.dim] as f64)
-    }
-
-    pub(super) fn node_count(&self) -> usize {
-        self.sides().iter().map(|count| count + 1).product()
-    }
-
-    /// The coordinate of a plane of nodes. The last is exactly on the wall.
-    #[inline]
-    pub fn coordinate(&self, axis: usize, plane: usize) -> f64 {
-        if plane == self.cells[axis] {
-            self.size[axis]
-        } else {
-            self.size[axis] * plane as f64 / self.cells[axis] as f64
-        }
-    }
-
-    /// The three planes that a node lies on.
-    #[inline]
-    pub fn planes(&self, node: u32) -> [usize; 3] {
-        let [across, up, _] = self.cells.map(|count| count as u32 + 1);
-        [node % across, node / across % up, node / across / up].map(|plane| plane as usize)
-    }
-
-    #[inline]
-    pub(super) fn node(&self, node: u32) -> Vec3 {
-        let planes = self.planes(node);
-        Vec3::from_fn(|axis, _| self.coordinate(axis, planes[axis]))
-    }
-
-    /// A voxel's corners; a 2D one has only the first four.
-    #[inline]
-    pub(super) fn corners(&self, voxel: u32) -> [u32; 8] {
-        let [across, up, _] = self.cells.map(|count| count as u32);
-        let (row, layer) = (across + 1, (across + 1) * (up + 1));
-        let first = voxel % across + voxel / across % up * row + voxel / across / up * layer;
-        [0, 1, row + 1, row, layer, layer + 1, layer + row + 1, layer + row].map(|offset| first + offset)
-    }
-
-    #[inline]
-    fn centre(&self, voxel: [f64; 3]) -> Vec3 {
-        Vec3::from_fn(|axis, _| (voxel[axis] + 0.5) * self.size[axis] / self.cells[axis] as f64)
-    }
-
     /// The grain of each voxel, a run at a time.
     fn label(&self, locator: &impl GrainLocator) -> Vec<u32> {
         let ([across, up, _], per_length) = (self.cells, 1.0 / self.spacing().x);
@@ -136,36 +47,14 @@ impl Grid {
         grains
     }
 
-    fn images(&self, domain: &Domain) -> Vec<Image> {
-        let [across, up, deep] = self.cells;
-        let number = |[x, y, z]: [usize; 3]| (x + (across + 1) * (y + (up + 1) * z)) as u32;
-        let mut images = Vec::new();
-        for (z, y) in (0..=if self.dim == 2 { 0 } else { deep }).flat_map(|z| (0..=up).map(move |y| (z, y))) {
-            let is_far = |axis: usize, plane: usize| domain.periodic[axis] && plane == self.cells[axis];
-            for x in if is_far(1, y) || is_far(2, z) { 0 } else { across }..=across {
-                let planes = [x, y, z];
-                let shift = [0, 1, 2].map(|axis| i32::from(is_far(axis, planes[axis])));
-                if shift != [0; 3] {
-                    images.push(Image {
-                        node: number(planes),
-                        primary: number([0, 1, 2].map(|axis| planes[axis] * (1 - shift[axis] as usize))),
-                        shift,
-                    });
-                }
-            }
-        }
-        images
-    }
-
     /// Whether a voxel's centre lies in a grain.
     fn samples(&self, microstructure: &Microstructure, grain: usize) -> bool {
         microstructure.pieces(grain).iter().any(|piece| {
-            let (half_spaces, vertices) = (piece.outline.half_spaces(), &piece.outline.vertices);
+            let half_spaces = piece.outline.half_spaces();
+            let corners = bounding_box(piece.outline.vertices.iter().copied());
             let range = |axis: usize| {
-                let planes = vertices.iter().map(|vertex| vertex[axis] / self.spacing()[axis] - 0.5);
-                let (low, high) =
-                    planes.fold((f64::MAX, f64::MIN), |(low, high), plane| (low.min(plane), high.max(plane)));
-                if axis < self.dim { low.ceil() as i64..=high.floor() as i64 } else { 0..=0 }
+                let [low, high] = corners.map(|corner| corner[axis] / self.spacing()[axis] - 0.5);
+                if axis < self.sides().len() { low.ceil() as i64..=high.floor() as i64 } else { 0..=0 }
             };
             let mut voxels =
                 range(2).flat_map(|z| range(1).flat_map(move |y| range(0).map(move |x| [x, y, z])));

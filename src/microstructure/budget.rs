@@ -1,6 +1,6 @@
 //! Of the box, the counts and the sizes, any two fix the third.
 
-use super::SizeSource;
+use super::{SizeSource, phase_key};
 use crate::error::{Error, Result, require};
 use crate::geometry::{Label, precise_sum};
 use crate::random::{Purpose, Random};
@@ -31,10 +31,6 @@ impl Demand {
     }
 }
 
-fn key(phase: usize) -> String {
-    format!("phases[{phase}]")
-}
-
 impl Budget {
     /// `afford` is asked about the number of grains before that many are drawn.
     pub fn settle(
@@ -50,11 +46,11 @@ impl Budget {
         for (phase, demand) in demands.iter().enumerate() {
             require!(
                 demand.count.is_some() || demand.has_sizes(),
-                &key(phase),
+                &phase_key(phase),
                 "needs `grains`, a `diameter`, a `volume` or a `table`"
             );
             grains += demand.count.unwrap_or(0) as f64;
-            afford(grains).map_err(|error| error.under("grains").under(&key(phase)))?;
+            afford(grains).map_err(|error| error.under("grains").under(&phase_key(phase)))?;
         }
         let mut volumes: Vec<Vec<f64>> = (0..demands.len())
             .map(|phase| draws(phase).take(demands[phase].count.unwrap_or(0)).collect())
@@ -75,7 +71,7 @@ impl Budget {
             let share = fractions[phase] * domain_volume;
             if demands[phase].count.is_none() {
                 grains += share / demands[phase].sizes.rough_mean_volume(dim);
-                afford(grains).map_err(|error| error.under(&key(phase)))?;
+                afford(grains).map_err(|error| error.under(&phase_key(phase)))?;
                 *drawn = fill(share, draws(phase));
             }
             let scale = share / precise_sum(drawn.iter().copied());
@@ -83,7 +79,7 @@ impl Budget {
             let is_sound = drawn.iter().all(|&volume| volume > 1e-18 * domain_volume && volume.is_finite());
             require!(
                 is_sound,
-                &key(phase),
+                &phase_key(phase),
                 "the smallest grain would be under 1e-18 of the domain. Give the sizes a `min`"
             );
             scales.push(scale);
@@ -109,7 +105,7 @@ fn fractions(demands: &[Demand], own: &[Option<f64>], domain_volume: Option<f64>
     for (phase, fraction) in
         demands.iter().enumerate().filter_map(|(phase, demand)| Some((phase, demand.fraction?)))
     {
-        let key = format!("{}.fraction", key(phase));
+        let key = format!("{}.fraction", phase_key(phase));
         require!(fraction > 0.0, &key, "must be above zero, and is {fraction}");
         given += fraction;
         require!(given <= 1.0 + FRACTION_SLACK, &key, "the fractions add up to {given:.6}, which exceeds 1");
@@ -128,7 +124,7 @@ fn fractions(demands: &[Demand], own: &[Option<f64>], domain_volume: Option<f64>
             .collect());
     };
     let left = 1.0 - given;
-    require!(left > 1e-12, &key(first_open), "the other phases' fractions leave it no room");
+    require!(left > 1e-12, &phase_key(first_open), "the other phases' fractions leave it no room");
     let unsized_open: Vec<usize> = open.iter().copied().filter(|&phase| own[phase].is_none()).collect();
     let sized_volume: f64 = open.iter().filter_map(|&phase| own[phase]).sum();
     let claim = |phase: usize| match (&unsized_open[..], domain_volume) {
@@ -145,7 +141,7 @@ fn fractions(demands: &[Demand], own: &[Option<f64>], domain_volume: Option<f64>
     for &phase in &open {
         claims[phase] = claim(phase).ok_or_else(|| {
             Error::at_key(
-                &key(phase),
+                &phase_key(phase),
                 "its share of the volume is left open, or none is left. Give it a `fraction`",
             )
         })?;
@@ -170,7 +166,7 @@ fn implied_volume(demands: &[Demand], own: &[Option<f64>], fractions: &[f64]) ->
     }
     match demands.iter().position(Demand::has_sizes) {
         Some(phase) => Err(Error::at_key(
-            &key(phase),
+            &phase_key(phase),
             "sizes alone fix neither the box nor the count. Give `grains`, or `domain.size`",
         )),
         None => Ok(1.0),

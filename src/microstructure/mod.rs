@@ -33,6 +33,11 @@ use crate::geometry::{Domain, Unit, Vec3};
 /// As many orientations as a pole figure needs.
 pub const POLE_FIGURE_SAMPLES: usize = 2000;
 
+/// Where a job lists a phase, for messages.
+pub fn phase_key(phase: usize) -> String {
+    format!("phases[{phase}]")
+}
+
 /// A polycrystal, before it is meshed.
 pub struct Microstructure {
     pub domain: Domain,

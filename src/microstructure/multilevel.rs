@@ -6,7 +6,7 @@
 
 use super::cells::Gluing;
 use crate::error::{Error, Result};
-use crate::geometry::{Shift, Vec3};
+use crate::geometry::{Shift, Vec3, bounding_box};
 use crate::laguerre::{self, PowerDiagram, Settings, Watcher};
 use crate::random::Random;
 
@@ -28,11 +28,7 @@ pub(super) fn refine(
     let (mut generators, mut grain_of) = (Vec::new(), Vec::new());
     for (grain, volume) in volumes.iter().enumerate() {
         let outline = coarse.outline_within(grain, &[]);
-        let (half_spaces, first) = (outline.half_spaces(), outline.vertices[0]);
-        let (low, high) = outline
-            .vertices
-            .iter()
-            .fold((first, first), |(low, high), vertex| (low.inf(vertex), high.sup(vertex)));
+        let (half_spaces, [low, high]) = (outline.half_spaces(), bounding_box(outline.vertices));
         let anywhere = std::iter::repeat_with(|| {
             Vec3::from_fn(|axis, _| {
                 let share = if settings.pinned_axis == Some(axis) { 0.5 } else { random.unit() };
@@ -66,7 +62,8 @@ pub(super) fn refine(
         fine.refit(&shares(&grain_of), settings.tolerance).map_err(Error::numerical)?;
     }
     Err(Error::numerical(
-        "the small cells could not be glued into connected grains. Try another seed, or another cells_per_grain",
+        "the small cells could not be glued into connected grains. Try another seed, or another \
+             cells_per_grain",
     ))
 }
 

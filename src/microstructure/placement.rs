@@ -6,10 +6,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::PhaseRecipe;
 use super::orientations::{largest_first, share_out};
-use crate::error::{Error, Result, Under, positive, require};
+use super::{PhaseRecipe, phase_key};
+use crate::error::{Error, Result, Under, require};
 use crate::geometry::{Axis, Domain, Vec3, ball_diameter};
+use crate::input::Part;
 use crate::random::{Purpose, Random};
 
 const MAX_COUNT: usize = 1000;
@@ -77,31 +78,26 @@ pub enum Placement {
     Gradient(Gradient),
 }
 
+impl Part for PlacementSpec {
+    fn weight(&self) -> Option<f64> {
+        self.weight
+    }
+}
+
 impl PlacementSpec {
     /// The parts, with weights that sum to 1.
     pub fn check(&self, dim: usize) -> Result<Vec<(f64, Placement)>> {
-        require!(self.weight.is_none(), "weight", "belongs only to a part of a mixture");
-        let Some(mixture) = &self.mixture else {
-            return Ok(vec![(1.0, self.single(dim)?.unwrap_or(Placement::Matrix))]);
-        };
-        require!(
-            !mixture.is_empty() && self.single(dim)?.is_none(),
-            "mixture",
-            "needs parts, and nothing beside it"
-        );
-        let total: f64 = mixture.iter().map(|part| part.weight.unwrap_or(1.0)).sum();
-        let check = |part: &Self| {
-            require!(part.mixture.is_none(), "mixture", "cannot be inside another");
-            Ok((
-                positive("weight", part.weight.unwrap_or(1.0))? / total,
-                part.single(dim)?.unwrap_or(Placement::Everywhere),
-            ))
-        };
-        mixture
-            .iter()
-            .enumerate()
-            .map(|(index, part)| check(part).under(&format!("mixture[{index}]")))
-            .collect()
+        self.refuse_weight()?;
+        match (&self.mixture, self.single(dim)?) {
+            (None, Some(placement)) => Ok(vec![(1.0, placement)]),
+            (Some(mixture), None) => Self::shares(mixture, |part| {
+                require!(part.mixture.is_none(), "mixture", "cannot be inside another");
+                Ok(part.single(dim)?.unwrap_or(Placement::Everywhere))
+            }),
+            _ => Err(Error::input(
+                "needs exactly one of bands, clusters, gradient and mixture, as in {clusters: {count: 1}}",
+            )),
+        }
     }
 
     fn single(&self, dim: usize) -> Result<Option<Placement>> {
@@ -157,7 +153,7 @@ pub fn place(domain: &Domain, phases: &mut [PhaseRecipe], seed: u64) -> Result<(
             _ => None,
         };
         clash.map_or(Ok(()), |reason| {
-            Err(Error::at_key(&format!("phases[{}].placement", group.phase), reason))
+            Err(Error::at_key("placement", reason).under(&phase_key(group.phase)))
         })?;
     }
     lay_out_bands(&mut groups);
@@ -262,7 +258,7 @@ fn cluster_balls(domain: &Domain, groups: &[Group], seed: u64) -> Result<Vec<(us
     for (number, group) in groups.iter().enumerate() {
         let Placement::Clusters(Clusters { count }) = group.placement else { continue };
         let radius = 0.5 * ball_diameter(domain.dim, group.volume / count as f64 * (1.0 + mixed / unmixed));
-        let key = format!("phases[{}].placement", group.phase);
+        let key = phase_key(group.phase) + ".placement";
         require!(
             domain.sides().iter().all(|&side| side >= 2.0 * radius),
             &key,

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, Under, positive, require};
 use crate::geometry::ball_volume;
+use crate::input::Part;
 use crate::random::{Purpose, Random};
 
 /// A distribution: exactly one of its kinds.
@@ -56,9 +57,15 @@ pub enum Distribution {
     Listed(Vec<(f64, f64)>),
 }
 
+impl Part for DistributionSpec {
+    fn weight(&self) -> Option<f64> {
+        self.weight
+    }
+}
+
 impl DistributionSpec {
     pub fn check(&self) -> Result<Distribution> {
-        require!(self.weight.is_none(), "weight", "belongs only to a part of a mixture");
+        self.refuse_weight()?;
         self.check_kind()
     }
 
@@ -69,14 +76,7 @@ impl DistributionSpec {
             (None, None, Some(spread), None, None) => spread.check(false).under("normal"),
             (None, None, None, Some(spread), None) => spread.check(true).under("lognormal"),
             (None, None, None, None, Some(parts)) => {
-                require!(!parts.is_empty(), "mixture", "has no parts");
-                let check =
-                    |part: &Self| Ok((positive("weight", part.weight.unwrap_or(1.0))?, part.check_kind()?));
-                let parts = parts
-                    .iter()
-                    .enumerate()
-                    .map(|(index, part)| check(part).under(&format!("mixture[{index}]")));
-                parts.collect::<Result<_>>().map(Distribution::Mixture)
+                Self::shares(parts, Self::check_kind).map(Distribution::Mixture)
             }
             _ => Err(Error::input("needs exactly one of constant, uniform, normal, lognormal and mixture")),
         }
@@ -192,11 +192,11 @@ impl SizeSource {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::yaml;
+    use crate::input::{values, yaml};
 
     fn mean_and_sd(text: &str) -> (f64, f64) {
         let distribution =
-            yaml::typed::<DistributionSpec>(&yaml::parse(text).unwrap()).unwrap().check().unwrap();
+            values::typed::<DistributionSpec>(&yaml::parse(text).unwrap()).unwrap().check().unwrap();
         let mut random = Random::new(1, Purpose::Sizes, 0);
         let values: Vec<f64> = (0..100_000).map(|_| distribution.draw(&mut random)).collect();
         let mean = values.iter().sum::<f64>() / 1e5;

@@ -17,4 +17,4 @@ mesh:
   cells: 64                    # along the longest side
 load: {type: uniaxial, axis: x, strain: 0.01}
 output:
-  formats: [abaqus, vtk, damask]
+  formats: [abaqus, vtk, damask, report]

@@ -10,6 +10,11 @@ fn a_wrong_key_or_value_is_named_with_its_line() {
         ("    diameter: -3", &["line 3", "phases[0].diameter", "above zero"]),
         ("    diameter: .nan", &["line 3", "phases[0].diameter", "finite"]),
         ("    diameter: 1,5", &["line 3", "decimal point"]),
+        ("    volume: {normal: {mean: 1,5, sd: 1}}", &["line 3", "decimal point"]),
+        ("    orientations: {component:goss}", &["line 3", "space after its colon"]),
+        ("    placement: {clusters}", &["line 3", "exactly one of"]),
+        ("    orientations: tabel", &["Did you mean `table`", "goss"]),
+        ("mesh: {tet}", &["line 3", "unknown key `tet`"]),
         ("    diameter: !lognormal {mean: 1, sd: 1}", &["line 3", "!tag"]),
         ("    volume: {normal: {mean: 1, sd: -1}}", &["phases[0].volume.normal.sd"]),
         ("    volume: {normal: {mean: 1, sd: 0.01, min: 2}}", &["almost none"]),
@@ -36,9 +41,29 @@ fn a_wrong_key_or_value_is_named_with_its_line() {
         scratch.refuses(&format!("phases:\n  - grains: 5\n{tail}\n"), words);
     }
     scratch.refuses("", &["needs grains"]);
+    scratch.refuses("phases: [{grains: 10,000}]", &["no comma"]);
+    scratch.refuses("0.1 0.2 0.3\n0.4 0.5 0.6\n", &["is no job", "ebsd: {file"]);
     scratch.refuses("phases: [{grains: 2.5}]", &["whole number"]);
     scratch.refuses("phases: [{grains: 5", &["line"]);
     assert_eq!(scratch.command(&["run", "absent.yaml"]).status.code(), Some(2));
+}
+
+#[test]
+fn a_key_with_no_value_takes_its_default_and_one_with_no_effect_brings_a_warning() {
+    let clean = Scratch::after("phases:\n  - grains: 5\nmesh: {cells: 4}").snapshot("job.out");
+    for job in [
+        "seed:\nphases:\n  - {grains: 5, name: }\nmesh: {cells: 4, type: }",
+        "phases:\n\u{a0}\u{a0}-\u{a0}grains:\u{a0}5\nmesh: {cells: 4}",
+    ] {
+        assert!(Scratch::after(job).snapshot("job.out") == clean, "{job}");
+    }
+    assert!(
+        Scratch::after("{phases: [{grains: 5}], mesh: {size: 0.1}}").warns("mesh.size is for conforming")
+    );
+    assert!(
+        Scratch::after("{phases: [{grains: 5}], mesh: {type: tet, cells: 8}}")
+            .warns("mesh.cells is for voxels")
+    );
 }
 
 #[test]

@@ -62,7 +62,8 @@ fn solve(scratch: &Scratch) -> Vec<Vector6<f64>> {
 
 fn job(phases: &str, domain: &str, mesh: &str, load: &str, deck: &str) -> String {
     format!(
-        "{{phases: {phases}, domain: {domain}, mesh: {mesh}, load: {load}, output: {{formats: [abaqus], abaqus: {{solver: calculix, {deck}}}}}}}"
+        "{{phases: {phases}, domain: {domain}, mesh: {mesh}, load: {load}, output: {{formats: \
+             [abaqus], abaqus: {{solver: calculix, {deck}}}}}}}"
     )
 }
 
@@ -175,7 +176,8 @@ fn named_states() -> Vec<(&'static str, Vec<[Is; 6]>)> {
             vec![along_x(Strain(0.01)), along_x(Stress(-300.0)), along_x(Strain(0.002))],
         ),
         (
-            "{type: general, F: [[1.01, 0, 0], [x, x, 0], [x, x, x]], P: [[x, x, x], [200, -400, x], [0, 0, 100]]}",
+            "{type: general, F: [[1.01, 0, 0], [x, x, 0], [x, x, x]], P: [[x, x, x], [200, -400, \
+                 x], [0, 0, 100]]}",
             vec![[Strain(0.01), Stress(-400.0), Stress(100.0), Stress(200.0), free, free]],
         ),
         ("{type: stiffness}", (0..6).map(unit).collect()),

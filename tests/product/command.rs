@@ -57,7 +57,8 @@ fn phases_get_their_fractions_sizes_and_orientations() {
 #[test]
 fn a_seed_keeps_its_meaning() {
     let scratch = Scratch::after(
-        "{seed: 7, phases: [{grains: 2, volume: {lognormal: {mean: 1, sd: 1}}}], domain: {size: [1, 1]}, tessellation: {lloyd_steps: 0}}",
+        "{seed: 7, phases: [{grains: 2, volume: {lognormal: {mean: 1, sd: 1}}}], domain: {size: \
+             [1, 1]}, tessellation: {lloyd_steps: 0}}",
     );
     let first = &scratch.grains()[0];
     assert_eq!(
@@ -112,7 +113,9 @@ fn the_resolution_in_the_warning_gives_every_grain_a_voxel() {
     for size in ["[2, 1, 1]", "[1, 3]"] {
         let job = |cells: &str| {
             format!(
-                "{{domain: {{size: {size}}}, phases: [{{name: cu, grains: 200, diameter: {{lognormal: {{mean: 1, sd: 0.6}}}}}}], mesh: {{cells: {cells}}}, output: {{formats: []}}}}"
+                "{{domain: {{size: {size}}}, phases: [{{name: cu, grains: 200, diameter: \
+                     {{lognormal: {{mean: 1, sd: 0.6}}}}}}], mesh: {{cells: {cells}}}, output: \
+                     {{formats: []}}}}"
             )
         };
         let warnings = Scratch::after(&job("12")).summary()["warnings"].to_string();

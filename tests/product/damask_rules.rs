@@ -25,7 +25,8 @@ fn plain_yaml(text: &str) -> Value {
 #[test]
 fn the_grid_has_the_layout_that_the_line_by_line_reader_needs() {
     let scratch = Scratch::after(
-        "{phases: [{grains: 9}], domain: {size: [30, 20]}, mesh: {type: tri, cells: 600}, output: {formats: [damask]}}",
+        "{phases: [{grains: 9}], domain: {size: [30, 20]}, mesh: {type: tri, cells: 600}, output: \
+             {formats: [damask]}}",
     );
     let text = scratch.output("damask/grid.vti");
     let lines: Vec<&str> = text.lines().map(str::trim).collect();
@@ -114,7 +115,8 @@ fn every_preset_gives_a_phase_that_the_solver_accepts() {
 fn a_phase_overrides_values_or_brings_its_own_block() {
     let own = json!({"lattice": "cF", "mechanical": {"elastic": {"type": "Hooke", "C_11": 1.5e20}, "plastic": {"type": "none"}}});
     let phases = format!(
-        "[{{name: copper, grains: 1, material: {{elastic: {{C44: 80}}, plastic: {{n_sl: 9}}}}}}, {{name: nickel, grains: 1, material: {{damask: {own}}}}}]"
+        "[{{name: copper, grains: 1, material: {{elastic: {{C44: 80}}, plastic: {{n_sl: 9}}}}}}, \
+             {{name: nickel, grains: 1, material: {{damask: {own}}}}}]"
     );
     let file = plain_yaml(&Scratch::after(&format!("phases: {phases}")).output("damask/material.yaml"));
     let copper = &file["phase"]["copper"]["mechanical"];
@@ -162,7 +164,8 @@ fn each_entry_of_a_load_is_in_one_matrix_and_no_shear_pair_is_all_stress() {
 #[test]
 fn a_load_is_in_pascals_and_takes_the_time_of_its_rate() {
     let steps = steps(
-        "load: [{axis: y, strain: 0.02, rate: 0.01}, {axis: y, strain: -0.01, rate: 0.01}, {axis: y, stress: 250, time: 7}]",
+        "load: [{axis: y, strain: 0.02, rate: 0.01}, {axis: y, strain: -0.01, rate: 0.01}, {axis: \
+             y, stress: 250, time: 7}]",
     );
     let matrix = |step: usize, key: &str| steps[step]["boundary_conditions"]["mechanical"][key].clone();
     assert_eq!(matrix(0, "F"), json!([["x", "x", 0.0], [0.0, 1.02, 0.0], ["x", "x", "x"]]));

@@ -136,7 +136,8 @@ fn assert_conforms(deck: &str) {
     }
 }
 
-const PHASES: &str = "[{name: 'γ iron #1', grains: 30, material: austenite}, {name: 'g-Iron 1', grains: 6, material: ferrite}]";
+const PHASES: &str = "[{name: 'γ iron #1', grains: 30, material: austenite}, {name: 'g-Iron 1', grains: 6, material: \
+     ferrite}]";
 
 #[test]
 fn every_kind_of_deck_conforms() {
@@ -163,7 +164,8 @@ fn every_kind_of_deck_conforms() {
         ("{size: [2, 1]}", "{type: quad}", "{}", "{plane: stress, reduced: true}"),
     ] {
         let job = format!(
-            "{{phases: {PHASES}, domain: {domain}, mesh: {mesh}, load: {load}, output: {{formats: [abaqus], abaqus: {deck}}}}}"
+            "{{phases: {PHASES}, domain: {domain}, mesh: {mesh}, load: {load}, output: {{formats: \
+                 [abaqus], abaqus: {deck}}}}}"
         );
         assert_conforms(&Scratch::after(&job).output("rve.inp"));
     }

@@ -39,3 +39,21 @@ fn wrong_seeds_and_a_foreign_table_are_refused() {
     scratch.write("job.out/ensemble.csv", "mine");
     assert_eq!((status("1"), scratch.output("ensemble.csv").as_str()), (Some(2), "mine"));
 }
+
+#[test]
+fn a_change_to_any_slice_of_a_stack_is_noticed_and_one_beside_them_is_not() {
+    let scratch = Scratch::new();
+    let slice = |angle: f64| {
+        let rows: String =
+            (0..16).map(|at| format!("{angle} 0.5 0.5 {} {} 1 1 1\n", at % 4, at / 4)).collect();
+        format!("# MaterialName Copper\n# Symmetry 43\n{rows}")
+    };
+    scratch.write("job.yaml", "{ebsd: {file: stack, grains: 3, slice_spacing: 1}, mesh: {type: none}}");
+    let is_skipped = |name: &str, text: String| {
+        scratch.write(name, text).succeeds(&["run", "job.yaml", "--seeds", "1"]).contains("already finished")
+    };
+    scratch.write("stack/1.ang", slice(1.0));
+    assert!(!is_skipped("stack/2.ang", slice(1.0)));
+    assert!(is_skipped("stack/notes.txt", "polished twice".into()));
+    assert!(!is_skipped("stack/2.ang", slice(2.0)));
+}

@@ -98,10 +98,18 @@ fn maps_and_tables() {
     scratch.write("scan.crc", records());
     for (name, clean) in [
         ("scan.ang", ang(&phase_block(Some(1), "Nickel", "43"), |x, _| (angles(x), 0.9, 0)).into_bytes()),
-        ("scan.ctf", ctf(&[("Magnesium", 9), ("Copper", 11)], |x, _| (angles(x), 1 + x as i32 / 4)).into_bytes()),
+        (
+            "scan.ctf",
+            ctf(&[("Magnesium", 9), ("Copper", 11)], |x, _| (angles(x), 1 + x as i32 / 4)).into_bytes(),
+        ),
         ("scan.cpr", PROJECT.into()),
         ("scan.crc", records()),
-        ("grains.csv", "Grains\nphase;x;y;Area [um2];phi1;Phi;phi2\n1;1,5;2;4;10;20;30\n2;3;1;2,5;100;80;7\n1;0;4;3;50;5;9\n".into()),
+        (
+            "grains.csv",
+            "Grains\nphase;x;y;Area \
+             [um2];phi1;Phi;phi2\n1;1,5;2;4;10;20;30\n2;3;1;2,5;100;80;7\n1;0;4;3;50;5;9\n"
+                .into(),
+        ),
     ] {
         fuzz(&scratch, name, &clean, survey_and_check);
     }

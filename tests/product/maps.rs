@@ -48,7 +48,8 @@ pub fn ctf(phases: &[(&str, u32)], point: impl Fn(usize, usize) -> ([f64; 3], i3
 
 fn job(ebsd: &str, phase: &str) -> String {
     format!(
-        "{{ebsd: {{file: scan, {ebsd}}}, phases: [{{grains: 30, orientations: ebsd, {phase}}}], mesh: {{type: none}}}}"
+        "{{ebsd: {{file: scan, {ebsd}}}, phases: [{{grains: 30, orientations: ebsd, {phase}}}], \
+             mesh: {{type: none}}}}"
     )
 }
 
@@ -163,4 +164,14 @@ fn a_cut_off_or_empty_map_is_refused_with_its_line() {
     }
     assert!(assert_draws(&first_lines(25), "partial: true", "", A).warns("cut off"));
     assert!(assert_draws(&first_lines(27), "", "", A).warns("promises 24"));
+}
+
+#[test]
+fn points_of_an_undeclared_phase_bring_a_warning() {
+    let rows: String =
+        [1, 2, 7, 1].iter().zip(0..).map(|(phase, x)| format!("1 1 1 {x} 0 1 1 {phase}\n")).collect();
+    let header = "# MaterialName Copper\n# Symmetry 43\n# MaterialName Nickel\n# Symmetry 43\n";
+    let text =
+        Scratch::new().write("m.ang", format!("{header}{rows}")).succeeds(&["ebsd", "m.ang", "--json"]);
+    assert!(text.contains("\"indexed\": 3") && text.contains("does not declare, such as 7"), "{text}");
 }

@@ -103,7 +103,8 @@ fn slices_in_one_file_or_in_many_make_one_3d_map() {
     let scratch = Scratch::new();
     let slice = |z: usize| ctf(&[("Copper", 11)], move |x, _| (if x < 2 + z { A } else { B }, 1));
     let mut whole = String::from(
-        "Channel Text File\nJobMode\tGrid\nPhases\t1\n3.6;3.6;3.6\t90;90;90\tCopper\t11\t225\nPhase\tX\tY\tZ\tBands\tError\tEuler1\tEuler2\tEuler3\tMAD\tBC\tBS\n",
+        "Channel Text File\nJobMode\tGrid\nPhases\t1\n3.6;3.6;3.6\t90;90;90\tCopper\t11\t225\n\
+         Phase\tX\tY\tZ\tBands\tError\tEuler1\tEuler2\tEuler3\tMAD\tBC\tBS\n",
     );
     for z in 0..3 {
         scratch.write(&format!("stack/slice{}.ctf", z + 9), slice(z));
@@ -122,7 +123,9 @@ fn slices_in_one_file_or_in_many_make_one_3d_map() {
     }
 }
 
-pub const PROJECT: &str = "[Job]\nxCells=6\nyCells=4\nGridDistX=0.5\nGridDistY=0.5\n[Fields]\nCount=3\nField1=3\nField2=4\nField3=5\n[Phases]\nCount=1\n[Phase1]\nStructureName=Iron bcc\nLaueGroup=11\n";
+pub const PROJECT: &str = "[Job]\nxCells=6\nyCells=4\nGridDistX=0.5\nGridDistY=0.5\n\
+    [Fields]\nCount=3\nField1=3\nField2=4\nField3=5\n\
+    [Phases]\nCount=1\n[Phase1]\nStructureName=Iron bcc\nLaueGroup=11\n";
 
 pub fn records() -> Vec<u8> {
     let record = |at: usize| {
@@ -167,7 +170,8 @@ fn columns_of_a_ctf_are_found_by_name_and_fractions_follow_its_numbering() {
 fn a_section_gives_back_the_sizes_that_it_was_cut_from() {
     let phase = "{name: copper, diameter: {lognormal: {mean: 10, sd: 3.5}}}";
     let scratch = Scratch::after(&format!(
-        "{{domain: {{size: [500, 500, 80]}}, phases: [{phase}], tessellation: {{tolerance: 0.01}}, mesh: {{type: none}}, output: {{formats: [ang, ctf], section: {{points: 800}}}}}}"
+        "{{domain: {{size: [500, 500, 80]}}, phases: [{phase}], tessellation: {{tolerance: 0.01}}, \
+             mesh: {{type: none}}, output: {{formats: [ang, ctf], section: {{points: 800}}}}}}"
     ));
     let [edax, oxford] = ["ang", "ctf"]
         .map(|kind| survey(&scratch, &format!("job.out/section.{kind}"), &["--threshold", "2"]));
@@ -182,7 +186,8 @@ fn a_section_gives_back_the_sizes_that_it_was_cut_from() {
 #[test]
 fn a_hexagonal_section_reads_back_in_both_formats() {
     let scratch = Scratch::after(
-        "{phases: [{name: magnesium, grains: 1, orientations: {euler: [30, 40, 50]}}], output: {formats: [ang, ctf], section: {points: 6}}}",
+        "{phases: [{name: magnesium, grains: 1, orientations: {euler: [30, 40, 50]}}], output: \
+             {formats: [ang, ctf], section: {points: 6}}}",
     );
     for kind in ["ang", "ctf"] {
         let path = scratch.path(&format!("job.out/section.{kind}"));
@@ -198,7 +203,8 @@ fn few_grains_match_a_real_texture_far_better_than_random_draws() {
     let Some(data) = shared("data") else { return };
     for name in ["twins.ctf", "ebsd_316L_500x500.ang", "Out_Of_Order.ang"] {
         let job = format!(
-            "{{ebsd: {{file: {:?}, grains: 200, match_neighbours: true}}, mesh: {{type: none}}, output: {{formats: []}}}}",
+            "{{ebsd: {{file: {:?}, grains: 200, match_neighbours: true}}, mesh: {{type: none}}, \
+                 output: {{formats: []}}}}",
             data.join(name)
         );
         let found = &Scratch::after(&job).summary()["phases"][0]["measured"];
@@ -213,7 +219,11 @@ fn few_grains_match_a_real_texture_far_better_than_random_draws() {
 #[test]
 fn a_fit_brings_the_centroids_to_the_measured_ones() {
     let Some(table) = shared("data/tata_lc_steel_OIM_grain_file.txt") else { return };
-    let summary = Scratch::after(&format!("{{ebsd: {{file: {table:?}, fit: true}}, domain: {{size: [900, 999]}}, mesh: {{type: none}}, output: {{formats: []}}}}")).summary();
+    let summary = Scratch::after(&format!(
+        "{{ebsd: {{file: {table:?}, fit: true}}, domain: {{size: [900, 999]}}, mesh: {{type: none}}, \
+         output: {{formats: []}}}}"
+    ))
+    .summary();
     let errors = &summary["centroid_error"];
     assert!(summary["grains"] == 4798 && number(&summary["max_volume_error"]) <= 1e-6);
     assert!(number(&errors["within_one_radius"]) >= 0.9 && number(&errors["median"]) <= 0.11, "{errors}");
@@ -222,7 +232,11 @@ fn a_fit_brings_the_centroids_to_the_measured_ones() {
 #[test]
 fn components_and_fibres_lie_where_their_indices_say() {
     let draws = |texture: &str| {
-        Scratch::after(&format!("{{phases: [{{name: copper, grains: 300, orientations: {texture}}}], mesh: {{type: none}}, output: {{formats: []}}}}")).grains()
+        Scratch::after(&format!(
+            "{{phases: [{{name: copper, grains: 300, orientations: {texture}}}], mesh: {{type: none}}, \
+             output: {{formats: []}}}}"
+        ))
+        .grains()
     };
     let indices = |row: &crate::support::Row, axis: usize| {
         let mut sorted = <[f64; 3]>::from(rotation(euler_of(row)).row(axis).transpose().abs());

@@ -70,7 +70,8 @@ fn a_lattice_keeps_its_exact_faces() {
         scratch.write("seeds.csv", lattice_table(3, 2, basis));
         let found = figures(
             &scratch,
-            "{domain: {size: [1, 1, 1]}, phases: [{table: seeds.csv}], mesh: {type: tet}, output: {formats: []}}",
+            "{domain: {size: [1, 1, 1]}, phases: [{table: seeds.csv}], mesh: {type: tet}, output: \
+                 {formats: []}}",
         );
         assert!(
             found["boundary_movement"]["mean"].as_f64().unwrap() < 1e-4

@@ -96,11 +96,13 @@ fn the_shared_checker_finds_no_fault_with_real_maps() {
     else {
         return;
     };
-    let both = "[{name: ferrite, grains: 20, orientations: ebsd}, {name: austenite, grains: 20, orientations: ebsd}]";
+    let both = "[{name: ferrite, grains: 20, orientations: ebsd}, {name: austenite, grains: 20, orientations: \
+         ebsd}]";
     for (map, phases) in [(duplex, both), (twins, "[{grains: 40, orientations: ebsd}]")] {
         for (dim, flags) in [(3, &["--ccx"][..]), (2, &[])] {
             let job = format!(
-                "{{ebsd: {{file: '{}'}}, phases: {phases}, domain: {{dimensions: {dim}}}, mesh: {{cells: 10}}}}",
+                "{{ebsd: {{file: '{}'}}, phases: {phases}, domain: {{dimensions: {dim}}}, mesh: \
+                     {{cells: 10}}}}",
                 map.display()
             );
             assert_no_fault(&Scratch::after(&job), flags);

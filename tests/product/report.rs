@@ -34,7 +34,9 @@ fn the_page_works_offline_and_names_stay_text() {
 fn the_page_stays_small_with_many_grains() {
     for dim in [2, 3] {
         let job = format!(
-            "{{domain: {{dimensions: {dim}}}, phases: [{{grains: 30000}}], tessellation: {{lloyd_steps: 0, tolerance: 0.1}}, mesh: {{type: none}}, output: {{formats: [report]}}}}"
+            "{{domain: {{dimensions: {dim}}}, phases: [{{grains: 30000}}], tessellation: \
+                 {{lloyd_steps: 0, tolerance: 0.1}}, mesh: {{type: none}}, output: {{formats: \
+                 [report]}}}}"
         );
         assert!((1_000_000..6_000_000).contains(&Scratch::after(&job).output("report.html").len()));
     }

@@ -6,7 +6,8 @@ const CLEAN: &str = "x,y,z,volume,phi1,Phi,phi2\n1.5,2,3,1250.5,30,40,50\n7,8.25
 
 fn job(table: &str) -> String {
     format!(
-        "{{domain: {{size: [10, 10, 10], periodic: false}}, phases: [{{table: {table}}}], tessellation: {{lloyd_steps: 0}}, mesh: {{type: none}}}}"
+        "{{domain: {{size: [10, 10, 10], periodic: false}}, phases: [{{table: {table}}}], \
+             tessellation: {{lloyd_steps: 0}}, mesh: {{type: none}}}}"
     )
 }
 
@@ -28,6 +29,7 @@ fn saved_forms_give_the_same_grains() {
             .replace("x,y,z,volume,phi1,Phi", "\"X (µm)\", Y ,Z,Volume [µm³],PHI1 (°),PHI")
             .replace("1250.5", "\"1,250.5\""),
         CLEAN.replace("phi2\n", "phi2\num,um,um,um3,deg,deg,deg\n"),
+        CLEAN.replace('\n', ",\n").replace("phi2,", "phi2,edge"),
         format!("{CLEAN}Total,,,1270.5,,,\n"),
     ] {
         assert_eq!(result(&text), clean, "{text}");

@@ -5,7 +5,8 @@ use crate::support::{Scratch, rotation};
 
 fn job(phase: &str, material: &str) -> String {
     format!(
-        "{{phases: [{{name: {phase}, grains: 2, orientations: {{euler: [30, 40, 50]}}}}], mesh: {{cells: 4}}, output: {{abaqus: {{material: {material}}}}}}}"
+        "{{phases: [{{name: {phase}, grains: 2, orientations: {{euler: [30, 40, 50]}}}}], mesh: \
+             {{cells: 4}}, output: {{abaqus: {{material: {material}}}}}}}"
     )
 }
 
@@ -59,7 +60,13 @@ fn huang_has_each_value_in_its_slot() {
 fn an_own_template_gets_every_form_of_the_orientation() {
     let scratch = Scratch::new();
     let values = "[grain, phase.number, volume, phase.elastic.C44] + quaternion + rodrigues + g[0] + R[0]";
-    scratch.write("own.inp", format!("*DEPVAR\n\n{{{{ 0.1 + 0.2 + 1e-9 }}}}\n*USER MATERIAL, CONSTANTS=17\n{{{{ ({values}) | constants }}}}\n"));
+    scratch.write(
+        "own.inp",
+        format!(
+            "*DEPVAR\n\n{{{{ 0.1 + 0.2 + 1e-9 }}}}\n*USER MATERIAL, CONSTANTS=17\n{{{{ ({values}) | \
+         constants }}}}\n"
+        ),
+    );
     let (r, q) = (rotation([30.0, 40.0, 50.0]), [0.71984631, 0.33682409, -0.05939117, 0.60402277]);
     let expected = [
         &[2.0, 1.0, 0.5, 75_400.0][..],

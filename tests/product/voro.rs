@@ -52,7 +52,8 @@ fn assert_exact(scratch: &Scratch) {
 
 fn job(domain: &str, phases: &str, steps: usize) -> String {
     format!(
-        "{{domain: {domain}, phases: {phases}, tessellation: {{lloyd_steps: {steps}, tolerance: 1e-10}}, mesh: {{type: none}}, output: {{formats: []}}}}"
+        "{{domain: {domain}, phases: {phases}, tessellation: {{lloyd_steps: {steps}, tolerance: \
+             1e-10}}, mesh: {{type: none}}, output: {{formats: []}}}}"
     )
 }
 

@@ -15,20 +15,24 @@ const ROLES: &[(&str, &str)] = &[
     ("area", "area areas grainarea"),
     (
         "diameter",
-        "diameter diameters equivalentdiameter equivalentdiameters equivalentcirclediameter equivalentspherediameter graindiameter ecd esd",
+        "diameter diameters equivalentdiameter equivalentdiameters equivalentcirclediameter \
+             equivalentspherediameter graindiameter ecd esd",
     ),
     ("radius", "radius radii equivalentradius grainradius"),
     (
         "x",
-        "x x1 centroidx xcentroid centroids0 centroid1 centreofgravityx centerofgravityx positionx xposition xcg cx",
+        "x x1 centroidx xcentroid centroids0 centroid1 centreofgravityx centerofgravityx positionx \
+             xposition xcg cx",
     ),
     (
         "y",
-        "y x2 centroidy ycentroid centroids1 centroid2 centreofgravityy centerofgravityy positiony yposition ycg cy",
+        "y x2 centroidy ycentroid centroids1 centroid2 centreofgravityy centerofgravityy positiony \
+             yposition ycg cy",
     ),
     (
         "z",
-        "z x3 centroidz zcentroid centroids2 centroid3 centreofgravityz centerofgravityz positionz zposition zcg cz",
+        "z x3 centroidz zcentroid centroids2 centroid3 centreofgravityz centerofgravityz positionz \
+             zposition zcg cz",
     ),
     ("phi1", "phi1 euler1 avgeulerangles0 eulerangles0 meanorientationphi1 meanphi1 meaneuler1"),
     ("Phi", "phi euler2 avgeulerangles1 eulerangles1 meanorientationphi meanphi meaneuler2"),
@@ -117,7 +121,11 @@ impl Heading {
 pub(super) struct Roles(pub Vec<(&'static str, usize)>);
 
 impl Roles {
-    pub fn assign(sheet: &Sheet, chosen: &BTreeMap<String, Column>) -> Result<Self> {
+    pub fn assign(
+        sheet: &Sheet,
+        chosen: &BTreeMap<String, Column>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let mut roles = Vec::new();
         for (role, column) in chosen {
             let known: Vec<&str> = ROLES.iter().map(|entry| entry.0).collect();
@@ -145,10 +153,19 @@ impl Roles {
                     .collect()
             };
             match names.split(' ').map(columns_named).find(|found| !found.is_empty()).as_deref() {
+                Some(&[index]) if sheet.is_empty_column(index) => {
+                    warnings.push(format!(
+                        "{}: the column for {role} is empty, and was left out",
+                        sheet.path.display()
+                    ));
+                }
                 Some(&[index]) => roles.push((role, index)),
                 Some(&[first, second, ..]) => {
                     let (first, second) = (first + 1, second + 1);
-                    return Err(sheet.error(format!("columns {first} and {second} could both be {role}. Choose one, as in `columns: {{{role}: {first}}}`")));
+                    return Err(sheet.error(format!(
+                        "columns {first} and {second} could both be {role}. Choose one, as in \
+                         `columns: {{{role}: {first}}}`"
+                    )));
                 }
                 _ => {}
             }
@@ -160,7 +177,7 @@ impl Roles {
         self.column(role).is_some()
     }
 
-    fn column(&self, role: &str) -> Option<usize> {
+    pub fn column(&self, role: &str) -> Option<usize> {
         self.0.iter().find(|entry| entry.0 == role).map(|entry| entry.1)
     }
 

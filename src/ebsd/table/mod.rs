@@ -1,7 +1,9 @@
 //! Grain tables: a row a grain, from OIM, DREAM.3D, MTEX, AZtec or a spreadsheet.
 
+mod cells;
 mod columns;
 mod numbers;
+mod oim;
 mod orientations;
 mod sheet;
 
@@ -56,7 +58,7 @@ pub struct GrainTable {
 impl GrainTable {
     pub fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Self> {
         let sheet = Sheet::read(path, options, warnings)?;
-        let roles = Roles::assign(&sheet, &options.columns)?;
+        let roles = Roles::assign(&sheet, &options.columns, warnings)?;
         let mut cells = sheet.cells(&roles, options.decimal, warnings)?;
         let size_kind = SizeKind::ALL.into_iter().filter(|kind| roles.has(kind.name()));
         let size_kind = size_kind.min_by_key(|kind| !options.columns.contains_key(kind.name()));
@@ -101,7 +103,7 @@ impl GrainTable {
             has_z,
             orientations,
             phases,
-            phase_names: sheet.phase_names(),
+            phase_names: oim::phase_names(&sheet),
             at_edge,
             unit,
             assumptions,
@@ -131,7 +133,8 @@ impl GrainTable {
     }
 
     pub fn sizes(&self) -> Result<(SizeKind, &[f64])> {
-        let advice = "no column is named volume, area, diameter or radius. Name one, or say which it is, as in `columns: {area: 4}`";
+        let advice = "no column is named volume, area, diameter or radius. Name one, or say which it is, \
+             as in `columns: {area: 4}`";
         let (kind, sizes) = self.sizes.as_ref().ok_or_else(|| Error::in_file(&self.path, advice))?;
         Ok((*kind, sizes))
     }
@@ -156,7 +159,8 @@ impl GrainTable {
         if (kind, dim) == (SizeKind::Area, 3) {
             return Err(Error::in_file(
                 &self.path,
-                "has areas, and the job is 3D. Make the job 2D, or give the table under `ebsd`, which estimates 3D sizes",
+                "has areas, and the job is 3D. Make the job 2D, or give the table under `ebsd`, \
+                     which estimates 3D sizes",
             ));
         }
         let scale = (0..dim).fold(1.0, |scale, _| scale * self.scale_to(unit));

@@ -35,7 +35,8 @@ impl Marks {
             (true, true) if !has_semicolons && looks_numeric(example) => Err((
                 row,
                 format!(
-                    "the comma in `{example}` may be a decimal mark or may group thousands. Set `decimal: comma` or `decimal: point`"
+                    "the comma in `{example}` may be a decimal mark or may group thousands. Set \
+                         `decimal: comma` or `decimal: point`"
                 ),
             )),
             (false, false) => {

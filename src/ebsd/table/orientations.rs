@@ -4,8 +4,9 @@ use std::path::Path;
 
 use nalgebra::Matrix3;
 
+use super::cells::Cells;
 use super::columns::Roles;
-use super::sheet::{Cells, Sheet};
+use super::sheet::Sheet;
 use crate::crystal::{Euler, Orientation};
 use crate::ebsd::map::FULL_TURN;
 use crate::ebsd::options::{Column, HexagonalX};
@@ -103,7 +104,12 @@ fn in_degrees(
     let unit = match stated {
         Some(unit) => unit,
         None if first_above(FULL_TURN).is_some() || first_above(0.0).is_none() => AngleUnit::Degrees,
-        None => return Err(sheet.error("no angle is above 2 pi, so they may be degrees or radians. Set `angles: degrees` or `angles: radians`, or name the columns like `phi1_deg`")),
+        None => {
+            return Err(sheet.error(
+                "no angle is above 2 pi, so they may be degrees or radians. Set `angles: degrees` or \
+             `angles: radians`, or name the columns like `phi1_deg`",
+            ));
+        }
     };
     let (name, limit) = if unit == AngleUnit::Degrees { ("degrees", 360.5) } else { ("radians", FULL_TURN) };
     if let Some(row) = first_above(limit) {
@@ -134,7 +140,7 @@ pub(super) fn read_file(
         options.columns =
             EULER.iter().zip(1..).map(|(role, number)| (role.to_string(), Column::Number(number))).collect();
     }
-    let roles = Roles::assign(&sheet, &options.columns)?;
+    let roles = Roles::assign(&sheet, &options.columns, warnings)?;
     let mut cells = sheet.cells(&roles, options.decimal, warnings)?;
     match convert(&sheet, &roles, &mut cells, &options, assumptions)? {
         Some(orientations) if orientations.len() == rows => Ok(orientations),

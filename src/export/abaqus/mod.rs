@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use self::supports::Supports;
 pub use self::supports::check_load;
 pub use self::template::Template;
-use super::{Folder, Load};
+use super::{Folder, Load, OutputFile};
 use crate::error::Result;
 use crate::mesh::{Mesh, Shape, Surface};
 use crate::microstructure::Microstructure;
@@ -62,11 +62,16 @@ impl Default for DeckSpec {
     }
 }
 
-const PARTS: [&str; 4] = ["mesh.inp", "materials.inp", "constraints.inp", "steps.inp"];
+const PARTS: [OutputFile; 4] =
+    [OutputFile::DeckMesh, OutputFile::DeckMaterials, OutputFile::DeckConstraints, OutputFile::DeckSteps];
 
 impl DeckSpec {
-    pub fn files(&self) -> impl Iterator<Item = &'static str> {
-        std::iter::once("rve.inp").chain(PARTS.into_iter().take(if self.split { PARTS.len() } else { 0 }))
+    pub fn files(&self) -> impl Iterator<Item = OutputFile> {
+        std::iter::once(OutputFile::Deck).chain(PARTS.into_iter().take(if self.split {
+            PARTS.len()
+        } else {
+            0
+        }))
     }
 
     /// Such as C3D10 or CPE4R.
@@ -99,11 +104,11 @@ impl Deck<'_> {
         self.by_grain.1[grain] < self.by_grain.1[grain + 1]
     }
 
-    fn write_part(&self, out: &mut (impl Write + Send), part: usize) -> io::Result<()> {
+    fn write_part(&self, out: &mut (impl Write + Send), part: OutputFile) -> io::Result<()> {
         match part {
-            0 => self.write_mesh(out),
-            1 => self.write_materials(out),
-            2 => self.write_constraints(out),
+            OutputFile::DeckMesh => self.write_mesh(out),
+            OutputFile::DeckMaterials => self.write_materials(out),
+            OutputFile::DeckConstraints => self.write_constraints(out),
             _ => self.write_steps(out),
         }
     }
@@ -121,20 +126,21 @@ pub fn write(
     let supports = Supports::new(mesh, &surface, load)?;
     let by_grain = mesh.elements_by_grain(microstructure.grains.len());
     let deck = Deck { microstructure, mesh, spec, template, load, surface, supports, by_grain };
-    folder.write("rve.inp", |out| {
+    folder.write(OutputFile::Deck, |out| {
         writeln!(out, "*HEADING\nGrainsmith polycrystal of {} grains", microstructure.grains.len())?;
         writeln!(
             out,
             "** Lengths are in {}, stresses in MPa, and times in seconds.",
             microstructure.unit.name()
         )?;
-        for (part, name) in PARTS.iter().enumerate() {
-            if spec.split { writeln!(out, "*INCLUDE, INPUT={name}")? } else { deck.write_part(out, part)? }
+        for part in PARTS {
+            if spec.split {
+                writeln!(out, "*INCLUDE, INPUT={}", part.name())?
+            } else {
+                deck.write_part(out, part)?
+            }
         }
         Ok(())
     })?;
-    spec.files()
-        .skip(1)
-        .enumerate()
-        .try_for_each(|(part, name)| folder.write(name, |out| deck.write_part(out, part)))
+    spec.files().skip(1).try_for_each(|part| folder.write(part, |out| deck.write_part(out, part)))
 }

@@ -150,7 +150,8 @@ impl Deck<'_> {
         if !mesh.images.is_empty() {
             writeln!(
                 out,
-                "** u(image) - u(primary) = u(REF_a) for each period crossed, and u(REF_a) = H L_a.\n*EQUATION"
+                "** u(image) - u(primary) = u(REF_a) for each period crossed, and u(REF_a) = H \
+                     L_a.\n*EQUATION"
             )?;
         }
         stream_each(out, mesh.images.len(), 1024, |index, text| {

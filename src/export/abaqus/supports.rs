@@ -76,7 +76,8 @@ pub fn check_load(load: &Load, domain: &Domain) -> Result<()> {
             if let Some(other) = (0..domain.dim).find(|&other| is_open(other)) {
                 let [d, a, b] = [row, column, other].map(|axis| AXES[axis]);
                 return Err(Error::input(format!(
-                    "{a} is not periodic, so F_{d}{a} moves its faces along {d}, and that needs F_{d}{b} too, in place of the stress"
+                    "{a} is not periodic, so F_{d}{a} moves its faces along {d}, and that needs \
+                         F_{d}{b} too, in place of the stress"
                 )));
             }
         }

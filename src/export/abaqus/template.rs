@@ -48,8 +48,13 @@ fn describe(phase: &Phase, identifier: &str, number: usize) -> Value {
     let plastic: Map<_, _> =
         material.slip.iter().map(|parameter| (parameter.name.to_owned(), json!(parameter.values))).collect();
     json!({
-        "number": number, "name": identifier, "lattice": material.lattice.symbol(), "c_over_a": material.c_over_a,
-        "elastic": elastic, "plastic": plastic, "parameters": material.spec.parameters.clone().unwrap_or_default(),
+        "number": number,
+        "name": identifier,
+        "lattice": material.lattice.symbol(),
+        "c_over_a": material.c_over_a,
+        "elastic": elastic,
+        "plastic": plastic,
+        "parameters": material.spec.parameters.clone().unwrap_or_default(),
     })
 }
 
@@ -164,8 +169,8 @@ impl Template {
         let orientation = Orientation::from_euler(euler);
         let ([w, x, y, z], g) = (orientation.quaternion(), orientation.matrix());
         let context = json!({
-            "grain": grain, "phase": self.phases[phase], "volume": volume, "diameter": ball_diameter(self.dim, volume),
-            "dimensions": self.dim, "elements": elements,
+            "grain": grain, "phase": self.phases[phase], "volume": volume,
+            "diameter": ball_diameter(self.dim, volume), "dimensions": self.dim, "elements": elements,
             "euler": euler, "euler_radians": euler.map(f64::to_radians), "quaternion": [w, x, y, z],
             "rodrigues": ([x, y, z].map(|part| part / w.max(1e-16))),
             "g": (<[[f64; 3]; 3]>::from(g.transpose())), "R": (<[[f64; 3]; 3]>::from(g)),
@@ -213,7 +218,8 @@ fn lint(lines: &[&str]) -> std::result::Result<bool, String> {
         let expected = (0..stated.min(1 << 20)).step_by(8).map(|first| (stated - first).min(8));
         if !rows.iter().map(Vec::len).eq(expected) {
             return Err(format!(
-                "CONSTANTS={stated} needs that many numbers, eight to each line but the last; the filter `constants` does that"
+                "CONSTANTS={stated} needs that many numbers, eight to each line but the last; the \
+                     filter `constants` does that"
             ));
         }
     }

@@ -120,5 +120,6 @@ fn colour_key(symmetry: &Symmetry) -> Value {
     };
     let legend =
         if is_cubic { "red [001], green [101], blue [111]" } else { "c at the centre, a to the right" };
-    json!({"side": KEY_PIXELS, "legend": legend, "colours": (0..KEY_PIXELS * KEY_PIXELS).flat_map(colour).collect::<Vec<_>>()})
+    let colours: Vec<u8> = (0..KEY_PIXELS * KEY_PIXELS).flat_map(colour).collect();
+    json!({"side": KEY_PIXELS, "legend": legend, "colours": colours})
 }

@@ -8,6 +8,7 @@ use std::ops::{Add, Sub};
 use nalgebra::Matrix3;
 
 use crate::geometry::{Domain, Shift, Vec3};
+use crate::mesh::shape::turned;
 
 /// A [`Shift`], packed so that adding two is one addition.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -261,9 +262,8 @@ impl<const N: usize> Complex<N> {
                 .map(|place| place * usize::from(simplex.corners[place].vertex == centre.vertex))
                 .sum::<usize>();
             let frame = simplex.corners[place].periods - centre.periods;
-            // Even permutations, so the orientation is kept.
             let corners = std::array::from_fn(|at| {
-                let corner = simplex.corners[if N == 3 { (place + at) % 3 } else { (place ^ at) % N }];
+                let corner = simplex.corners[turned(N, place, at)];
                 Corner { vertex: corner.vertex, periods: corner.periods - frame }
             });
             Local { id, corners, region: Region { part: simplex.part, frame } }

@@ -3,6 +3,7 @@
 use super::complex::{Complex, Corner};
 use super::star::{Hold, Star};
 use crate::geometry::Vec3;
+use crate::mesh::shape::turned;
 
 impl<const N: usize> Complex<N> {
     /// Splits an edge at the share `along` of its length. With a `trial`, the new vertex moves
@@ -23,9 +24,7 @@ impl<const N: usize> Complex<N> {
             // The half at `from`, turned so that the place of `other` comes first.
             let place = local.place_of(other)?;
             let mut half = local;
-            half.corners = std::array::from_fn(|at| {
-                local.corners[if N == 3 { (place + at) % 3 } else { (place ^ at) % N }]
-            });
+            half.corners = std::array::from_fn(|at| local.corners[turned(N, place, at)]);
             star.simplices.extend([local, half]);
         }
         star.simplices.first()?;

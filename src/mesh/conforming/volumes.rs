@@ -36,9 +36,9 @@ impl Handle {
 impl<const N: usize> Complex<N> {
     const FACTORIAL: f64 = if N == 3 { 2.0 } else { 6.0 };
 
-    /// Returns the worst relative error that is left.
-    pub fn restore_volumes(&mut self, targets: &[f64], tolerance: f64) -> f64 {
-        for step in 0.. {
+    /// The final check of the mesh finds any error that is left.
+    pub fn restore_volumes(&mut self, targets: &[f64], tolerance: f64) {
+        for _ in 0..MAX_STEPS {
             let mut lack = targets.to_vec();
             for simplex in self.simplices() {
                 lack[self.parts[simplex.part as usize].grain as usize] -=
@@ -46,10 +46,9 @@ impl<const N: usize> Complex<N> {
             }
             let excess = lack.iter().sum::<f64>() / self.domain.volume();
             lack.iter_mut().zip(targets).for_each(|(lack, target)| *lack -= excess * target);
-            let worst =
-                lack.iter().zip(targets).map(|(lack, target)| (lack / target).abs()).fold(0.0, f64::max);
-            if worst < tolerance || step == MAX_STEPS {
-                return worst;
+
+            if worst_share(&lack, targets) < tolerance {
+                return;
             }
             let vertices = (0..self.vertices.len() as u32).into_par_iter();
             let handles: Vec<Handle> = vertices
@@ -59,7 +58,6 @@ impl<const N: usize> Complex<N> {
             let pressures = pressures(&handles, lack, targets);
             self.advance(&handles, &pressures);
         }
-        unreachable!("the last step returns")
     }
 
     fn handle(&self, vertex: u32, star: &mut Star<N>) -> Option<Handle> {
@@ -108,6 +106,10 @@ impl<const N: usize> Complex<N> {
     }
 }
 
+fn worst_share(lacks: &[f64], targets: &[f64]) -> f64 {
+    lacks.iter().zip(targets).map(|(lack, target)| (lack / target).abs()).fold(0.0, f64::max)
+}
+
 /// Conjugate gradients with a diagonal preconditioner, until every grain's error has shrunk.
 fn pressures(handles: &[Handle], mut residual: Vec<f64>, targets: &[f64]) -> Vec<f64> {
     let count = residual.len();
@@ -117,11 +119,9 @@ fn pressures(handles: &[Handle], mut residual: Vec<f64>, targets: &[f64]) -> Vec
             diagonal[*grain as usize] += gradient.dot(&(handle.compliance * gradient))
         });
     }
-    let worst = |residual: &[f64]| {
-        residual.iter().zip(targets).map(|(lack, target)| (lack / target).abs()).fold(0.0, f64::max)
-    };
+
     let (goal, mut solution, mut direction, mut last) =
-        (1e-3 * worst(&residual), vec![0.0; count], vec![0.0; count], f64::INFINITY);
+        (1e-3 * worst_share(&residual, targets), vec![0.0; count], vec![0.0; count], f64::INFINITY);
     for _ in 0..2000 {
         let size: f64 = residual.iter().zip(&diagonal).map(|(r, d)| r * r / d).sum();
         (0..count).for_each(|grain| {
@@ -144,7 +144,7 @@ fn pressures(handles: &[Handle], mut residual: Vec<f64>, targets: &[f64]) -> Vec
             residual[grain] -= step * product[grain];
         }
         last = size;
-        if worst(&residual) <= goal {
+        if worst_share(&residual, targets) <= goal {
             break;
         }
     }

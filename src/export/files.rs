@@ -1,0 +1,42 @@
+//! Every file that a run can write.
+
+macro_rules! output_files {
+    ($($file:ident = $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum OutputFile {
+            $($file,)*
+        }
+
+        impl OutputFile {
+            pub const ALL: &[Self] = &[$(Self::$file,)*];
+
+            /// Relative to the output folder.
+            pub fn name(self) -> &'static str {
+                [$($name,)*][self as usize]
+            }
+        }
+    };
+}
+
+output_files! {
+    Summary = "summary.json",
+    Grains = "grains.csv",
+    Cells = "cells.csv",
+    Lamellae = "lamellae.csv",
+    Ang = "section.ang",
+    Ctf = "section.ctf",
+    Job = "job.yaml",
+    Report = "report.html",
+    Deck = "rve.inp",
+    DeckMesh = "mesh.inp",
+    DeckMaterials = "materials.inp",
+    DeckConstraints = "constraints.inp",
+    DeckSteps = "steps.inp",
+    VtkElements = "mesh.vtu",
+    VtkImage = "mesh.vti",
+    VtkCells = "cells.vtp",
+    Gmsh = "mesh.msh",
+    DamaskGrid = "damask/grid.vti",
+    DamaskMaterial = "damask/material.yaml",
+    DamaskLoad = "damask/load.yaml",
+}

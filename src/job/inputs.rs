@@ -1,0 +1,69 @@
+//! The files that a job reads.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use super::spec::JobSpec;
+use super::stored;
+use crate::ebsd;
+use crate::error::{Error, Result};
+use crate::export::abaqus::Template;
+use crate::input::Or;
+
+pub(super) struct Inputs {
+    pub files: Vec<PathBuf>,
+    /// A CRC-32 of their contents.
+    pub checksum: u32,
+}
+
+impl Inputs {
+    pub fn new(files: Vec<PathBuf>) -> Self {
+        let mut sum = flate2::CrcWriter::new(std::io::sink());
+        // A pipe cannot be read twice. A file that fails gives another sum, which only costs a new run.
+        for mut file in files.iter().filter(|path| path.is_file()).flat_map(File::open) {
+            std::io::copy(&mut file, &mut sum).ok();
+        }
+        Self { files, checksum: sum.crc().sum() }
+    }
+}
+
+impl JobSpec {
+    /// Makes the paths absolute, so that the filled-in job runs from anywhere, and lists the
+    /// files that they stand for.
+    pub(super) fn resolve_paths(&mut self, directory: &Path) -> Result<Vec<PathBuf>> {
+        let resolve = |path: &mut PathBuf| {
+            let joined = directory.join(&path);
+            *path = joined.canonicalize().unwrap_or(joined);
+            match path.to_str() {
+                Some(_) => Ok(path.clone()),
+                None => Err(Error::in_file(path, "the path is not Unicode, so job.yaml could not record it")),
+            }
+        };
+        let (mut files, mut tables) = (Vec::new(), Vec::new());
+        if let Some(measurement) = &mut self.ebsd {
+            files.extend(ebsd::files_of(&resolve(&mut measurement.file)?));
+            tables.extend(&mut measurement.orientations);
+        }
+        if let Some(folder) = &mut self.tessellation.from {
+            files.extend(stored::files(&resolve(folder)?));
+        }
+        for table in self.phases.iter_mut().filter_map(|phase| phase.table.as_mut()) {
+            match table {
+                Or::Short(file) => tables.push(file),
+                Or::Long(table) => {
+                    tables.extend(std::iter::once(&mut table.file).chain(&mut table.orientations))
+                }
+            }
+        }
+        for table in tables {
+            files.push(resolve(table)?);
+        }
+        let material = &mut self.output.abaqus.material;
+        if material != "elastic" && !Template::is_preset(material) {
+            let path = resolve(&mut PathBuf::from(&material))?;
+            *material = path.to_string_lossy().into_owned();
+            files.push(path);
+        }
+        Ok(files)
+    }
+}

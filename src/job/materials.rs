@@ -1,0 +1,39 @@
+//! Chooses a phase's material.
+
+use crate::crystal::{Laue, Material, MaterialSpec};
+use crate::ebsd::MapPhase;
+use crate::error::{Error, Result};
+use crate::input::Or;
+
+/// The material that is given, or that a name means, or else a placeholder. `laue` is the
+/// symmetry that the orientations were measured with.
+pub(super) fn choose_material(
+    given: &mut Option<Or<String, MaterialSpec>>,
+    name: &str,
+    measured: Option<&MapPhase>,
+    laue: Option<Laue>,
+    warnings: &mut Vec<String>,
+) -> Result<Material> {
+    let implied = || Material::implied_by(name, laue).or_else(|| Material::implied_by(&measured?.name, laue));
+    let material = match &given {
+        Some(Or::Short(preset)) => Some(MaterialSpec::of_preset(preset).resolve(name)?),
+        Some(Or::Long(spec)) => Some(spec.resolve(name)?),
+        None => implied(),
+    };
+    let Some(material) = material else {
+        // Left out of the filled-in job, so that running that warns again.
+        warnings.push(format!(
+            "phase `{name}` has no material, and got an isotropic placeholder (E = 200 GPa). Give it a \
+             preset or constants"
+        ));
+        return Ok(Material::placeholder(laue, measured.and_then(MapPhase::c_over_a)));
+    };
+    if let Some(laue) = laue.filter(|&laue| !material.suits(laue)) {
+        let (lattice, symbol) = (material.lattice.symbol(), laue.symbol());
+        return Err(Error::input(format!(
+            "the lattice {lattice} does not suit the measured orientations, whose symmetry is {symbol}"
+        )));
+    }
+    *given = Some(Or::Long(material.spec.clone()));
+    Ok(material)
+}
