@@ -24,6 +24,7 @@ mod geometry;
 mod input;
 mod job;
 mod laguerre;
+mod memory;
 mod mesh;
 mod microstructure;
 mod random;

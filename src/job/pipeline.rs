@@ -11,6 +11,7 @@ use super::summary::Summary;
 use crate::error::{Error, Result};
 use crate::export::{Folder, OutputFile, report};
 use crate::input::yaml;
+use crate::memory;
 
 /// News from a running job.
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +69,7 @@ pub(super) fn run(plan: Plan, path: &Path, observer: Observer) -> Result<Summary
     let mut meshes = output.mesh(&microstructure, observer)?;
     meshes.warnings.iter().for_each(|warning| observer(Event::Warning(warning)));
     warnings.append(&mut meshes.warnings);
+    memory::release_freed();
     let meshed = Instant::now();
 
     output.write(&mut folder, &files, &microstructure, &meshes, observer)?;

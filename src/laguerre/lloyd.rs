@@ -51,7 +51,7 @@ pub fn solve(
     let mut energies = Vec::new();
     for step in 0..settings.lloyd_steps.max(1) {
         if settings.lloyd_steps > 0 {
-            diagram.move_to_centroids(target_volumes, step > 0, settings)?;
+            diagram.move_to_centroids(target_volumes, settings)?;
         }
         let mut is_last = step + 1 >= settings.lloyd_steps;
         let targets = target_volumes.map(|volumes| gather(volumes, &diagram.cell_in));
@@ -122,7 +122,6 @@ impl PowerDiagram {
     fn move_to_centroids(
         &mut self,
         target_volumes: Option<&[f64]>,
-        is_fitted: bool,
         settings: &Settings,
     ) -> Result<(), SolveError> {
         let share = settings.damping;
@@ -138,11 +137,7 @@ impl PowerDiagram {
             advance(self);
             return self.update_all();
         };
-        // The first diagram's volumes are too far off for a linear correction to go all the way.
-        let at_centroids = self.weights_that_keep_faces(
-            &gather(target_volumes, &self.cell_in),
-            if is_fitted { 1.0 } else { 0.7 },
-        );
+        let at_centroids = self.weights_that_keep_faces(&gather(target_volumes, &self.cell_in));
         // Part of the way, the faces' equations are mixed in the same proportion.
         (&mut self.sites.weights, at_centroids, &self.centroids).into_par_iter().for_each(
             |(weight, full, offset)| {
@@ -180,14 +175,13 @@ impl PowerDiagram {
     }
 
     /// Weights for generators at the centroids that leave the faces where they are, in the
-    /// least-squares sense, and make up the share `correction` of what each cell lacks. A face
-    /// through `p` stays if `w_i - w_j = |p - c_i|^2 - |p - c_j|^2`.
-    fn weights_that_keep_faces(&self, targets: &[f64], correction: f64) -> Vec<f64> {
+    /// least-squares sense, and make up what each cell lacks. A face through `p` stays if
+    /// `w_i - w_j = |p - c_i|^2 - |p - c_j|^2`.
+    fn weights_that_keep_faces(&self, targets: &[f64]) -> Vec<f64> {
         let reaches =
             |slot: usize| &self.reaches[slot / BLOCK][self.faces.blocks[slot / BLOCK].span(slot % BLOCK)];
         let mut right_side = self.shortfalls(targets);
         right_side.par_iter_mut().enumerate().with_min_len(BLOCK).for_each(|(slot, sum)| {
-            *sum *= correction;
             let (labels, couplings) = self.faces.row(slot);
             for ((label, &coupling), &own) in labels.iter().zip(couplings).zip(reaches(slot)) {
                 let back = label.seen_from_behind(slot as u32);

@@ -1,5 +1,8 @@
 //! The weights that give every cell its volume: the paper's Algorithm 1, by damped Newton
 //! (Kitagawa, Merigot and Thibert, 2019).
+//!
+//! The equations are for the square roots of the volumes. Those are nearer to linear in the
+//! weights, so a cell that must grow or shrink a lot needs fewer steps.
 
 use rayon::prelude::*;
 
@@ -10,9 +13,10 @@ const MAX_STEPS: usize = 1000;
 const SHORTEST_STEP: f64 = 1e-12;
 /// A cell starves when a step leaves it less than this share of its safe volume.
 const STARVED: f64 = 0.1;
-/// Mending a cell costs about twenty, so beyond this share a new diagram is cheaper.
-const MENDABLE_SHARE: f64 = 0.03;
-const MENDING_ROUNDS: usize = 8;
+/// Mending a cell costs about ten, so beyond this share a new diagram is better value.
+const MENDABLE_SHARE: f64 = 0.06;
+
+const MENDING_ROUNDS: usize = 16;
 /// One block in this many is computed first, to reject a hopeless step early.
 const PROBE_STRIDE: usize = 16;
 
@@ -21,9 +25,14 @@ const PROBE_STRIDE: usize = 16;
 pub(super) struct Misfit {
     /// The largest relative error.
     pub worst: f64,
-    /// The Euclidean norm of the absolute errors.
+    /// The Euclidean norm of the errors in the square roots of the volumes.
     norm: f64,
     above_tolerance: usize,
+}
+
+/// The difference of two square roots, without cancellation.
+fn root_gap(target: f64, volume: f64) -> f64 {
+    (target - volume) / (target.sqrt() + volume.sqrt())
 }
 
 impl PowerDiagram {
@@ -37,7 +46,7 @@ impl PowerDiagram {
             let worst = (volume / target - 1.0).abs();
             Misfit {
                 worst,
-                norm: (volume - target) * (volume - target),
+                norm: root_gap(*target, *volume).powi(2),
                 above_tolerance: usize::from(worst >= tolerance),
             }
         };
@@ -49,8 +58,12 @@ impl PowerDiagram {
         Misfit { norm: sum.norm.sqrt(), ..sum }
     }
 
+    fn starves(&self, slot: usize, safe: &[f64]) -> bool {
+        self.volumes[slot] < STARVED * safe[slot]
+    }
+
     fn mendable(&self) -> usize {
-        (MENDABLE_SHARE * self.cell_count() as f64) as usize + 3
+        (MENDABLE_SHARE * self.cell_count() as f64) as usize + 5
     }
 
     /// Changes the weights until every relative error is below `tolerance`. `targets` are by
@@ -63,19 +76,15 @@ impl PowerDiagram {
     ) -> Result<(), SolveError> {
         let mut step: f64 = 1.0;
         let mut misfit = self.misfit(targets, tolerance);
-        // The most that each cell has had, up to its target, so that it cannot dwindle step by step.
         let mut safe = vec![0.0; targets.len()];
         for _ in 0..MAX_STEPS {
-            misfit = self.mend_outliers(targets, tolerance, misfit)?;
+            self.raise_safe_volumes(&mut safe, targets);
+            misfit = self.mend_outliers(targets, tolerance, &safe, misfit)?;
             report(misfit.worst);
             if misfit.worst < tolerance {
                 return Ok(());
             }
-            (&mut safe, targets, &self.volumes).into_par_iter().with_min_len(4096).for_each(
-                |(safe, target, volume)| {
-                    *safe = target.min(*volume).max(*safe).min(0.5 * volume / STARVED);
-                },
-            );
+            self.raise_safe_volumes(&mut safe, targets);
             match self.newton_step(targets, tolerance, &safe, misfit, (4.0 * step).min(1.0))? {
                 Some(taken) => (step, misfit) = taken,
                 None => break,
@@ -84,17 +93,29 @@ impl PowerDiagram {
         Err(SolveError::NotConverged { reached: misfit.worst, tolerance })
     }
 
-    /// The volume that each cell lacks. Rounding in the total is shared out by size, so that
-    /// the sum is zero and the smallest cells do not pay for it.
+    /// A cell's safe volume is the most that it has had, up to its target, so that it cannot
+    /// dwindle step by step.
+    fn raise_safe_volumes(&self, safe: &mut [f64], targets: &[f64]) {
+        (safe, targets, &self.volumes).into_par_iter().with_min_len(4096).for_each(
+            |(safe, target, volume)| {
+                *safe = target.min(*volume).max(*safe).min(0.5 * volume / STARVED);
+            },
+        );
+    }
+
+    /// The changes of volume that, to first order, take the volumes' square roots to those of
+    /// the targets. What keeps them from summing to zero is shared out by size, which leaves a
+    /// direction in which [`Misfit::norm`] falls.
     pub(super) fn shortfalls(&self, targets: &[f64]) -> Vec<f64> {
+        let of_cell = |(&target, &volume): (&f64, &f64)| 2.0 * volume.sqrt() * root_gap(target, volume);
         let mut lack: Vec<f64> =
-            (targets, &self.volumes).into_par_iter().with_min_len(4096).map(|(m, v)| m - v).collect();
+            (targets, &self.volumes).into_par_iter().with_min_len(4096).map(of_cell).collect();
         let sums: Vec<f64> = lack.par_chunks(4096).map(|chunk| chunk.iter().sum()).collect();
         let excess = sums.iter().sum::<f64>() / self.domain().volume();
-        (&mut lack, targets)
+        (&mut lack, &self.volumes)
             .into_par_iter()
             .with_min_len(4096)
-            .for_each(|(lack, target)| *lack -= excess * target);
+            .for_each(|(lack, volume)| *lack -= excess * volume);
         lack
     }
 
@@ -115,7 +136,7 @@ impl PowerDiagram {
         mut step: f64,
     ) -> Result<Option<(f64, Misfit)>, SolveError> {
         // Solving more exactly than the linearisation holds, or than is asked for, is wasted.
-        let typical = before.norm * (self.cell_count() as f64).sqrt() / self.domain().volume();
+        let typical = 2.0 * before.norm / self.domain().volume().sqrt();
         let reduction = (0.3 * typical).max(0.1 * tolerance / before.worst).clamp(1e-4, 0.03);
         let direction = self.solve_linear(self.shortfalls(targets), reduction, targets);
         let start = self.sites.weights.clone();
@@ -142,7 +163,6 @@ impl PowerDiagram {
     /// Recomputes all cells and feeds those that starve, given the volume that is safe for
     /// each. Returns false, with the cells out of date, if that cannot be done cheaply.
     pub(super) fn update_without_starving(&mut self, safe: &[f64]) -> Result<bool, SolveError> {
-        let starving = |diagram: &Self, slot: usize| diagram.volumes[slot] < STARVED * safe[slot];
         let slots = 0..self.cell_count();
         let probed = |slot: usize| (slot / BLOCK).is_multiple_of(PROBE_STRIDE);
         self.sites.index();
@@ -152,18 +172,23 @@ impl PowerDiagram {
                 .clone()
                 .step_by(PROBE_STRIDE * BLOCK)
                 .flat_map(|first| first..slots.end.min(first + BLOCK));
-            if sample.filter(|&slot| starving(self, slot)).count() * PROBE_STRIDE > 2 * self.mendable() {
+            if sample.filter(|&slot| self.starves(slot, safe)).count() * PROBE_STRIDE > self.mendable() {
                 return Ok(false);
             }
             self.update(|slot| !probed(slot))?;
         } else {
             self.update(|_| true)?;
         }
+        self.feed_starving(safe)
+    }
+
+    /// Returns false if some cells still starve.
+    fn feed_starving(&mut self, safe: &[f64]) -> Result<bool, SolveError> {
         for _ in 0..MENDING_ROUNDS {
-            let starved =
-                slots.clone().into_par_iter().with_min_len(4096).filter(|&slot| starving(self, slot));
+            let slots = (0..self.cell_count()).into_par_iter().with_min_len(4096);
+            let starved = slots.filter(|&slot| self.starves(slot, safe));
             let goals: Vec<(usize, f64)> = starved.map(|slot| (slot, 0.7 * safe[slot])).collect();
-            if goals.is_empty() || goals.len() > 3 * self.mendable() {
+            if goals.is_empty() || goals.len() > 2 * self.mendable() {
                 return Ok(goals.is_empty());
             }
             self.relax(&goals, 0.4)?;
@@ -176,6 +201,7 @@ impl PowerDiagram {
         &mut self,
         targets: &[f64],
         tolerance: f64,
+        safe: &[f64],
         mut misfit: Misfit,
     ) -> Result<Misfit, SolveError> {
         for _ in 0..MENDING_ROUNDS {
@@ -193,12 +219,12 @@ impl PowerDiagram {
                 .collect();
             let weights = self.sites.weights.clone();
             self.relax(&goals, 0.3 * tolerance)?;
-            let after = self.misfit(targets, tolerance);
-            if self.volumes.par_iter().with_min_len(4096).any(|&volume| volume == 0.0) {
+            if !self.feed_starving(safe)? {
                 self.sites.weights = weights;
                 self.update_all()?;
                 return Ok(self.misfit(targets, tolerance));
             }
+            let after = self.misfit(targets, tolerance);
             let stalled = 4 * after.above_tolerance > 3 * misfit.above_tolerance + 8;
             misfit = after;
             if stalled {

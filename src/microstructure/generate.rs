@@ -9,6 +9,7 @@ use super::{
 use crate::error::{Error, Result};
 use crate::geometry::{Domain, Unit, Vec3, ball_diameter};
 use crate::laguerre::{self, PowerDiagram, Settings, Watcher};
+use crate::memory;
 use crate::random::{Purpose, Random};
 
 /// Everything that decides a microstructure, checked and with no gaps.
@@ -114,41 +115,25 @@ impl Recipe {
             targets = (0..targets.len()).map(|cell| cells.diagram.volume(cell)).collect();
         }
 
+        memory::release_freed();
         let grain = |(index, (phase, target_volume))| {
             let (volume, centroid, image) = cells.measure(&self.domain, index);
             Grain { phase, euler: [0.0; 3], target_volume, volume, centroid, image }
         };
-        let mut grains: Vec<Grain> = (sequence, targets).into_par_iter().enumerate().map(grain).collect();
-        for (index, recipe) in self.phases.iter_mut().enumerate() {
-            let is_member = |grain: &Grain| grain.phase as usize == index;
-            let volumes: Vec<f64> =
-                grains.iter().filter(|grain| is_member(grain)).map(|grain| grain.target_volume).collect();
-            let (drawn, fit) = recipe.orientations.assign(
-                &volumes,
-                &recipe.phase.symmetry,
-                &mut Random::new(self.seed, Purpose::Orientations, index),
-            );
-            recipe.phase.texture_fit = fit;
-            grains
-                .iter_mut()
-                .filter(|grain| is_member(grain))
-                .zip(drawn)
-                .for_each(|(grain, euler)| grain.euler = euler);
-        }
+        let grains = (sequence, targets).into_par_iter().enumerate().map(grain).collect();
         let phases = self.phases.iter().map(|recipe| recipe.phase.clone()).collect();
         let mut microstructure =
             Microstructure { domain: self.domain, unit: self.unit, phases, grains, cells, findings };
-        for (index, recipe) in self.phases.iter().enumerate().filter(|(_, recipe)| recipe.matches_neighbours)
-        {
-            if let Some(angles) = &recipe.phase.measured.angles {
-                microstructure.match_neighbour_angles(
-                    index,
-                    angles,
-                    &mut Random::new(self.seed, Purpose::Neighbours, index),
-                );
+
+        let mut lamellae = Vec::new();
+        for (index, recipe) in self.phases.into_iter().enumerate() {
+            let stream = |purpose| Random::new(self.seed, purpose, index);
+            microstructure.orient(index, recipe.orientations, &mut stream(Purpose::Orientations));
+            if let Some(angles) = recipe.phase.measured.angles.filter(|_| recipe.matches_neighbours) {
+                microstructure.match_neighbour_angles(index, &angles, &mut stream(Purpose::Neighbours));
             }
+            lamellae.push(recipe.lamellae);
         }
-        let lamellae: Vec<_> = self.phases.into_iter().map(|recipe| recipe.lamellae).collect();
         microstructure.add_lamellae(&lamellae, &mut Random::new(self.seed, Purpose::Lamellae, 0));
         Ok(microstructure)
     }

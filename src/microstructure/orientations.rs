@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::herding::{self, TextureFit};
+use super::{Grain, Microstructure};
 use crate::crystal::{Euler, Orientation, Symmetry, TexturePart};
 use crate::random::Random;
 
@@ -38,21 +39,35 @@ pub(super) fn share_out(volumes: &[f64], weights: &[f64], random: &mut Random) -
     parts
 }
 
+impl Microstructure {
+    pub(super) fn orient(&mut self, phase: usize, source: OrientationSource, random: &mut Random) {
+        let is_member = |grain: &Grain| grain.phase as usize == phase;
+        let members = self.grains.iter().filter(|grain| is_member(grain));
+        let volumes: Vec<f64> = members.map(|grain| grain.target_volume).collect();
+        let (drawn, fit) = source.assign(&volumes, &self.phases[phase].symmetry, random);
+        self.phases[phase].texture_fit = fit;
+        let members = self.grains.iter_mut().filter(|grain| is_member(grain));
+        members.zip(drawn).for_each(|(grain, euler)| grain.euler = euler);
+    }
+}
+
 impl OrientationSource {
     /// An orientation for each of the grains that have these volumes.
-    pub(super) fn assign(
-        &self,
+    fn assign(
+        self,
         volumes: &[f64],
         symmetry: &Symmetry,
         random: &mut Random,
     ) -> (Vec<Euler>, Option<TextureFit>) {
         let eulers = match self {
             Self::Random => {
-                let draws: Vec<[f64; 3]> = volumes.iter().map(|_| [(); 3].map(|()| random.unit())).collect();
-                draws.into_par_iter().map(|draw| Orientation::uniform(draw).euler()).collect()
+                let mut drawn: Vec<[f64; 3]> =
+                    volumes.iter().map(|_| [(); 3].map(|()| random.unit())).collect();
+                drawn.par_iter_mut().for_each(|draw| *draw = Orientation::uniform(*draw).euler());
+                drawn
             }
-            Self::Fixed(euler) => vec![*euler; volumes.len()],
-            Self::Listed(listed) => listed.clone(),
+            Self::Fixed(euler) => vec![euler; volumes.len()],
+            Self::Listed(listed) => listed,
             Self::Texture(parts) => {
                 let weights: Vec<f64> = parts.iter().map(|part| part.weight).collect();
                 share_out(volumes, &weights, random)
@@ -61,7 +76,7 @@ impl OrientationSource {
                     .collect()
             }
             Self::Measured(measured) => {
-                let (chosen, fit) = herding::choose(measured, volumes, symmetry, random);
+                let (chosen, fit) = herding::choose(&measured, volumes, symmetry, random);
                 return (chosen.par_iter().map(|orientation| orientation.euler()).collect(), Some(fit));
             }
         };
