@@ -105,11 +105,18 @@ impl LineBlocks {
         self.carried.splice(..0, lines.iter().copied());
     }
 
-    /// UTF-8 or, failing that, Windows-1252.
+    /// The text, and whether it is all UTF-8. Bytes that are not are taken for Windows-1252.
     pub fn decode(bytes: Vec<u8>) -> (String, bool) {
         match String::from_utf8(bytes) {
             Ok(text) => (text, true),
-            Err(error) => (WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(), false),
+            Err(error) => {
+                let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+                let parts = error
+                    .as_bytes()
+                    .utf8_chunks()
+                    .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]);
+                (parts.collect(), false)
+            }
         }
     }
 }

@@ -34,8 +34,12 @@ pub fn parse(text: &str) -> Result<Value> {
     let plain = Plain { depth: 0, budget: &Cell::new(MAX_VALUES) };
     plain.deserialize(serde_yaml::Deserializer::from_str(&text)).map_err(|error| {
         let line = error.location().and_then(|at| text.lines().nth(at.line().saturating_sub(1)));
-        let tabs = line.is_some_and(|line| line.trim_start_matches(' ').starts_with('\t'));
-        Error::input(format!("{error}{}", if tabs { ". Indent with spaces, not tabs" } else { "" }))
+        let advice = match line.and_then(|line| line.trim_start_matches(' ').chars().next()) {
+            Some('\t') => ". Indent with spaces, not tabs",
+            Some('`') => ". Remove the lines of backticks around the job",
+            _ => "",
+        };
+        Error::input(format!("{error}{advice}"))
     })
 }
 

@@ -184,6 +184,12 @@ impl PowerDiagram {
         self.cells_computed as f64 / self.cell_count() as f64
     }
 
+    /// Sums over the slots in an order that does not depend on the threads.
+    pub(super) fn sum_over_slots(&self, term: impl Fn(usize) -> f64 + Sync) -> f64 {
+        let part = |first: usize| (first..self.cell_count().min(first + 4096)).map(&term).sum();
+        (0..self.cell_count()).into_par_iter().step_by(4096).map(part).collect::<Vec<f64>>().iter().sum()
+    }
+
     pub(super) fn query(&self, slot: usize) -> CellQuery<'_> {
         CellQuery {
             sites: &self.sites,

@@ -76,12 +76,6 @@ pub fn solve(
 }
 
 impl PowerDiagram {
-    /// Sums over the slots in an order that does not depend on the threads.
-    fn sum_over_slots(&self, term: impl Fn(usize) -> f64 + Sync) -> f64 {
-        let part = |first: usize| (first..self.cell_count().min(first + 4096)).map(&term).sum();
-        (0..self.cell_count()).into_par_iter().step_by(4096).map(part).collect::<Vec<f64>>().iter().sum()
-    }
-
     /// The paper's E, the integral of the squared distance from the generators. The last term
     /// makes it the dual function g, which is right to second order in the volume errors.
     fn energy(&self, targets: &[f64]) -> f64 {

@@ -16,22 +16,19 @@ const DIRECT_ROWS: usize = 64;
 /// Rows to a parallel task.
 const CHUNK: usize = 4 * BLOCK;
 
-/// Reduces the residual's norm by the factor `reduction` and each of its rows to `allowed`, or as
-/// far as the iteration limit lets it.
+/// Reduces the residual's norm by the factor `reduction`, and goes on until `is_enough` holds for
+/// the residual, or as far as the iteration limit lets it.
 /// The right-hand side must sum to zero, and the solution is defined up to a constant.
 pub fn solve(
     matrix: &Laplacian,
     right_side: Vec<f64>,
     reduction: f64,
-    allowed: impl Fn(usize) -> f64 + Sync,
+    is_enough: impl Fn(&[f64]) -> bool,
 ) -> Vec<f64> {
     let mut level = Level::new(matrix);
     level.residual = right_side;
-    let is_within = |residual: &[f64]| {
-        residual.par_iter().enumerate().with_min_len(4096).all(|(row, value)| value.abs() <= allowed(row))
-    };
     level.iterate(matrix, MAX_ITERATIONS, &|left, residual| {
-        left <= reduction * reduction && is_within(residual)
+        left <= reduction * reduction && is_enough(residual)
     });
     level.solution
 }

@@ -110,8 +110,7 @@ impl PowerDiagram {
         let of_cell = |(&target, &volume): (&f64, &f64)| 2.0 * volume.sqrt() * root_gap(target, volume);
         let mut lack: Vec<f64> =
             (targets, &self.volumes).into_par_iter().with_min_len(4096).map(of_cell).collect();
-        let sums: Vec<f64> = lack.par_chunks(4096).map(|chunk| chunk.iter().sum()).collect();
-        let excess = sums.iter().sum::<f64>() / self.domain().volume();
+        let excess = self.sum_over_slots(|slot| lack[slot]) / self.domain().volume();
         (&mut lack, &self.volumes)
             .into_par_iter()
             .with_min_len(4096)
@@ -119,10 +118,18 @@ impl PowerDiagram {
         lack
     }
 
-    /// Solves for the change of weights that changes the volumes by `changes`. What is a small
-    /// residual beside the largest cells would swamp the smallest, so each also has its own bound.
+    /// Solves for the change of weights that changes the volumes by `changes`.
     pub(super) fn solve_linear(&self, changes: Vec<f64>, reduction: f64, targets: &[f64]) -> Vec<f64> {
-        multigrid::solve(&self.faces, changes, reduction, |slot| 0.2 * self.volumes[slot].max(targets[slot]))
+        let by_roots = |values: &[f64]| self.sum_over_slots(|slot| values[slot].powi(2) / self.volumes[slot]);
+        let allowed = 0.01 * by_roots(&changes);
+        // What is a small residual beside the largest cells would swamp the smallest. So each cell
+        // has its own bound, and the residual must also be small in the measure of the misfit.
+        let is_enough = |residual: &[f64]| {
+            let cells = (residual, &self.volumes, targets).into_par_iter().with_min_len(4096);
+            cells.all(|(left, volume, &target)| left.abs() <= 0.2 * volume.max(target))
+                && by_roots(residual) <= allowed
+        };
+        multigrid::solve(&self.faces, changes, reduction, is_enough)
     }
 
     /// Halves the step until no cell starves and the misfit drops. Returns the step and the new

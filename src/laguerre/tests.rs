@@ -210,7 +210,7 @@ fn multigrid_reduces_the_residual_as_asked() {
         let points: Vec<Vec3> = (0..6000).map(|_| point_in(&domain, &mut random)).collect();
         let diagram = PowerDiagram::new(&domain, &points, &[0.0; 6000]).unwrap();
         let right_side = diagram.shortfalls(&[domain.volume() / 6000.0; 6000]);
-        let solution = multigrid::solve(&diagram.faces, right_side.clone(), 1e-4, |_| 1.0);
+        let solution = multigrid::solve(&diagram.faces, right_side.clone(), 1e-4, |_| true);
         let residual = right_side.iter().enumerate().map(|(row, value)| {
             let (columns, couplings) = diagram.faces.row(row);
             let terms = columns
@@ -257,6 +257,25 @@ fn volumes_converge_to_1e_10_from_uneven_starts() {
             .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         assert!((0..count).all(|cell| (diagram.volume(cell) / targets[cell] - 1.0).abs() < 1e-10));
         assert_cells_are_right(&diagram, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn a_few_tiny_cells_among_a_few_huge_ones_converge() {
+    for seed in 0..2000 {
+        let mut random = random(seed);
+        let domain = Domain::new(&[1.0; 2], &[seed % 2 == 0, seed % 4 < 2]);
+        let (tiny, huge) = ([1, 5][random.below(2)], 2 + random.below(15));
+        let targets = filling(&domain, [vec![1.0; tiny], vec![1e5; huge]].concat());
+        let points = targets.iter().map(|_| point_in(&domain, &mut random)).collect();
+        let diagram = solve(&domain, points, &targets, 5 * random.below(2), 1e-6)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        assert!(
+            targets
+                .iter()
+                .enumerate()
+                .all(|(cell, target)| (diagram.volume(cell) / target - 1.0).abs() < 1e-6)
+        );
     }
 }
 

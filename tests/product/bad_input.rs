@@ -43,6 +43,7 @@ fn a_wrong_key_or_value_is_named_with_its_line() {
     scratch.refuses("", &["needs grains"]);
     scratch.refuses("phases: [{grains: 10,000}]", &["no comma"]);
     scratch.refuses("0.1 0.2 0.3\n0.4 0.5 0.6\n", &["is no job", "ebsd: {file"]);
+    scratch.refuses("```yaml\nphases: [{grains: 5}]\n```\n", &["backticks"]);
     scratch.refuses("phases: [{grains: 2.5}]", &["whole number"]);
     scratch.refuses("phases: [{grains: 5", &["line"]);
     assert_eq!(scratch.command(&["run", "absent.yaml"]).status.code(), Some(2));
@@ -64,6 +65,14 @@ fn a_key_with_no_value_takes_its_default_and_one_with_no_effect_brings_a_warning
         Scratch::after("{phases: [{grains: 5}], mesh: {type: tet, cells: 8}}")
             .warns("mesh.cells is for voxels")
     );
+}
+
+#[test]
+fn a_stray_byte_does_not_spoil_the_names_in_a_utf_8_job() {
+    let scratch = Scratch::new();
+    scratch.write("job.yaml", [b"# 5 \xb5m\n", "phases: [{name: Gefüge, grains: 2}]".as_bytes()].concat());
+    scratch.succeeds(&["run", "job.yaml"]);
+    assert!(scratch.summary()["phases"][0]["name"] == "Gefüge" && scratch.warns("Windows-1252"));
 }
 
 #[test]
