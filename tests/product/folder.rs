@@ -43,10 +43,15 @@ fn a_write_that_fails_leaves_the_earlier_result() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_run_that_is_killed_while_writing_leaves_no_trace() {
+fn a_run_that_is_interrupted_or_killed_while_writing_leaves_no_trace() {
+    ["INT", "TERM", "KILL"].into_iter().for_each(signal_while_writing);
+}
+
+#[cfg(target_os = "linux")]
+fn signal_while_writing(signal: &str) {
     let scratch = Scratch::after(JOB);
     let before = scratch.snapshot(".");
-    let arguments = ["run", "job.yaml", "--set", "mesh.cells=160"];
+    let arguments = ["run", "job.yaml", "--set", "mesh.cells=200"];
     let mut child = Command::new(PROGRAM)
         .args(arguments)
         .current_dir(scratch.path("."))
@@ -64,7 +69,28 @@ fn a_run_that_is_killed_while_writing_leaves_no_trace() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(1));
     }
-    child.kill().unwrap();
-    child.wait().unwrap();
+    let kill = format!("kill -s {signal} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    assert!(!child.wait().unwrap().success(), "{signal}");
     assert!(scratch.snapshot(".") == before);
+}
+
+#[test]
+fn a_closed_pipe_costs_only_the_messages() {
+    let scratch = Scratch::new();
+    scratch.write("job.yaml", "{phases: [{grains: 8}], mesh: {cells: 8}}");
+    for arguments in
+        [&["run", "job.yaml"][..], &["run", "job.yaml", "--seeds", "1..2", "-o", "many"], &["schema"]]
+    {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = Command::new(PROGRAM);
+        command
+            .args(arguments)
+            .current_dir(scratch.path("."))
+            .stdout(writer.try_clone().unwrap())
+            .stderr(writer);
+        assert!(command.status().unwrap().success(), "{arguments:?}");
+    }
+    assert!(scratch.warns("placeholder") && scratch.path("many/seed-2/rve.inp").exists());
 }

@@ -93,7 +93,8 @@ fn sweep(seeds: std::ops::Range<u64>, most: f64) {
         let phases = match seed % 5 {
             0 => json!([{"grains": grains}]),
             1 => {
-                json!([{"grains": grains, "volume": {"mixture": [{"weight": 4, "constant": 1}, {"constant": 20}]}}])
+                let dual = json!({"mixture": [{"weight": 4, "constant": 1}, {"constant": 20}]});
+                json!([{"grains": grains, "volume": dual}])
             }
             2 => lognormal,
             3 => {
@@ -114,7 +115,10 @@ fn sweep(seeds: std::ops::Range<u64>, most: f64) {
             "seed": seed, "phases": phases, "output": {"formats": []},
             "domain": {"size": size, "periodic": (0..dim).map(|_| pick(2) == 0).collect::<Vec<_>>()},
             "tessellation": {"lloyd_steps": ([0, 0, 1, 2, 5, 20][pick(6)])},
-            "mesh": {"type": ([["tri", "quad", "tri"], ["tet", "hex", "tet"]][dim - 2][pick(3)]), "boundary": (["box", "grains"][pick(2)])},
+            "mesh": {
+                "type": ([["tri", "quad", "tri"], ["tet", "hex", "tet"]][dim - 2][pick(3)]),
+                "boundary": (["box", "grains"][pick(2)]),
+            },
         });
         let found = figures(&scratch, &job.to_string());
         println!("{job} {found}");
