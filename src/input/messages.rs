@@ -31,14 +31,15 @@ pub(super) fn plain_words(message: &str) -> String {
         }
     }
     let (found, expected) = message.rsplit_once(", expected ").unwrap_or((message, ""));
-    if found.starts_with("invalid length") && expected.starts_with("struct") {
-        return "expected a map of keys, and found a list".into();
+    if let Some(length) = found.strip_prefix("invalid length ") {
+        return match expected.strip_prefix("an array of length ") {
+            Some(wanted) => format!("needs a list of {wanted}, and this one has {length}"),
+            None => format!("the list cannot have {length} entries"),
+        };
     }
     match ["invalid type: ", "invalid value: "].iter().find_map(|start| found.strip_prefix(start)) {
         Some(found) => mismatch(found, expected),
-        None => message
-            .replace("missing field", "needs the key")
-            .replace("invalid length", "the list has the wrong length,"),
+        None => message.replace("missing field", "needs the key"),
     }
 }
 
@@ -76,7 +77,7 @@ fn mismatch(found: &str, expected: &str) -> String {
         None => match found {
             "sequence" => "a list",
             "map" => "a map",
-            "null" => "nothing",
+            "null" | "unit variant" => "nothing",
             _ => found.trim_start_matches("floating point ").trim_start_matches("integer "),
         }
         .into(),

@@ -1,8 +1,5 @@
 //! Plain JSON values, as a job's keys hold them: changed, merged, and read into types.
 
-use std::collections::HashSet;
-
-use schemars::JsonSchema;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -24,37 +21,15 @@ pub fn typed<T: DeserializeOwned>(value: &Value) -> Result<T> {
     })
 }
 
-/// [`typed`], where a key with no value takes its default. An unknown one is still an error:
-/// YAML reads `{type:tet}` and `{mean: 2,5}` as having such keys.
-pub fn typed_with_defaults<T: DeserializeOwned + JsonSchema>(value: &Value) -> Result<T> {
-    let (schema, mut known) = (schemars::schema_for!(T), HashSet::new());
-    add_properties(schema.as_value(), &mut known);
-    let value = if value.is_null() { Map::new().into() } else { value.clone() };
-    typed(&drop_nulls(value, &|key| known.contains(key)))
-}
-
-fn add_properties<'a>(schema: &'a Value, known: &mut HashSet<&'a str>) {
-    known.extend(schema["properties"].as_object().into_iter().flat_map(Map::keys).map(String::as_str));
-    match schema {
-        Value::Object(map) => map.values().for_each(|part| add_properties(part, known)),
-        Value::Array(list) => list.iter().for_each(|part| add_properties(part, known)),
-        _ => {}
-    }
-}
-
 /// Drops the keys that have no value, at any depth.
 pub fn without_nulls(value: Value) -> Value {
-    drop_nulls(value, &|_| true)
-}
-
-fn drop_nulls(value: Value, may_drop: &dyn Fn(&str) -> bool) -> Value {
     match value {
         Value::Object(map) => map
             .into_iter()
-            .filter(|(key, value)| !(value.is_null() && may_drop(key)))
-            .map(|(key, value)| (key, drop_nulls(value, may_drop)))
+            .filter(|(_, value)| !value.is_null())
+            .map(|(key, value)| (key, without_nulls(value)))
             .collect(),
-        Value::Array(list) => list.into_iter().map(|item| drop_nulls(item, may_drop)).collect(),
+        Value::Array(list) => list.into_iter().map(without_nulls).collect(),
         other => other,
     }
 }

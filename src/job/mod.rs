@@ -35,7 +35,7 @@ use self::plan::Plan;
 pub use self::summary::Summary;
 pub use self::templates::{JobTemplate, job_templates};
 use crate::error::{Error, ErrorKind, Result};
-use crate::input::{read_text, values, yaml};
+use crate::input::{read_text, typed_by_user, values, yaml};
 
 const MAX_MEGABYTES: usize = 4;
 
@@ -125,7 +125,7 @@ impl Job {
                 self.name
             )));
         }
-        let plan = values::typed_with_defaults(&self.value)
+        let plan = typed_by_user(&self.value)
             .and_then(|spec| Plan::new(spec, &self.directory, self.warnings.clone()));
         plan.map_err(|error| self.locate(if error.key.is_none() { error.under("") } else { error }))
     }

@@ -6,7 +6,7 @@ use super::Job;
 use super::spec::EbsdSpec;
 use crate::ebsd::Survey;
 use crate::error::Result;
-use crate::input::values;
+use crate::input::typed_by_user;
 
 impl Survey {
     /// Reads an EBSD map, a folder of slices or a grain table, and finds its grains.
@@ -16,7 +16,7 @@ impl Survey {
     pub fn read(path: impl AsRef<Path>, settings: &[(&str, &str)]) -> Result<Self> {
         let mut section = Job::parse("file: ''", "")?;
         settings.iter().try_for_each(|(key, value)| section.set(key, value))?;
-        let spec: EbsdSpec = values::typed_with_defaults(&section.value)?;
+        let spec: EbsdSpec = typed_by_user(&section.value)?;
         Self::new(path.as_ref(), &spec.read_options()?, [spec.min_confidence, spec.max_mad], spec.criteria())
     }
 }

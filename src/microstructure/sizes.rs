@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, Under, positive, require};
 use crate::geometry::ball_volume;
-use crate::input::Part;
+use crate::input::{Or, Part};
 use crate::random::{Purpose, Random};
 
 /// A distribution: exactly one of its kinds.
@@ -16,12 +16,14 @@ pub struct DistributionSpec {
     #[serde(alias = "fraction")]
     weight: Option<f64>,
     constant: Option<f64>,
+    #[schemars(with = "Option<Or<[f64; 2], Limits>>")]
     uniform: Option<Limits>,
     normal: Option<Spread>,
     lognormal: Option<Spread>,
     mixture: Option<Vec<DistributionSpec>>,
 }
 
+/// Also as a list, in this order.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Limits {

@@ -14,6 +14,10 @@ fn a_wrong_key_or_value_is_named_with_its_line() {
         ("    orientations: {component:goss}", &["line 3", "space after its colon"]),
         ("    placement: {clusters}", &["line 3", "exactly one of"]),
         ("    orientations: tabel", &["Did you mean `table`", "goss"]),
+        ("    orientations: [30, 40, 50]", &["line 3", "found a list", "euler"]),
+        ("    orientations: {euler: [30,5, 40, 50]}", &["orientations.euler", "4 entries"]),
+        ("  - [copper, 10]", &["line 3", "phases[1]", "found a list"]),
+        ("domain: {shape: {sphere: }}", &["domain.shape.sphere", "found nothing"]),
         ("mesh: {tet}", &["line 3", "unknown key `tet`"]),
         ("    diameter: !lognormal {mean: 1, sd: 1}", &["line 3", "!tag"]),
         ("    volume: {normal: {mean: 1, sd: -1}}", &["phases[0].volume.normal.sd"]),
@@ -58,6 +62,9 @@ fn a_key_with_no_value_takes_its_default_and_one_with_no_effect_brings_a_warning
     ] {
         assert!(Scratch::after(job).snapshot("job.out") == clean, "{job}");
     }
+    let uniform =
+        |limits| Scratch::after(&format!("phases: [{{grains: 5, volume: {{uniform: {limits}}}}}]")).grains();
+    assert_eq!(uniform("[2, 8]"), uniform("{max: 8, min: 2}"));
     assert!(
         Scratch::after("{phases: [{grains: 5}], mesh: {size: 0.1}}").warns("mesh.size is for conforming")
     );
