@@ -28,8 +28,8 @@ def tessellation(table: Path, dim: int = 3, periodic: bool = True) -> dict[str, 
     }
 
 
-def polycrystal(grains: int, mesh: dict[str, Any], formats: list[str], sd: float = 3.5) -> dict[str, Any]:
-    phase = {"name": "copper", "grains": grains, "diameter": {"lognormal": {"mean": 10, "sd": sd}}}
+def polycrystal(grains: int, mesh: dict[str, Any], formats: list[str]) -> dict[str, Any]:
+    phase = {"name": "copper", "grains": grains, "diameter": {"lognormal": {"mean": 10, "sd": 3.5}}}
     return {"phases": [phase], "mesh": mesh, "output": {"formats": formats}}
 
 

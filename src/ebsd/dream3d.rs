@@ -13,6 +13,11 @@ use crate::error::Result;
 /// For each of DREAM.3D's structure codes, Oxford's Laue code.
 const OXFORD_CODES: [usize; 11] = [9, 11, 8, 10, 1, 2, 3, 4, 5, 6, 7];
 
+/// DREAM.3D puts the scalar last, and turns the other way.
+pub(super) fn our_quaternion(q: &[f64]) -> [f64; 4] {
+    [q[3], -q[0], -q[1], -q[2]]
+}
+
 /// The dimensions, spacing and origin of the image that holds a group.
 fn geometry(archive: &Archive, group: &str) -> Option<[Vec<f64>; 3]> {
     let container = group.rsplit_once('/')?.0;
@@ -81,7 +86,7 @@ pub(super) fn read(archive: &Archive, warnings: &mut Vec<String>) -> Result<RawM
     });
 
     let from_quaternion =
-        |q: &[f64]| Orientation::from_quaternion([q[3], -q[0], -q[1], -q[2]]).euler().map(f64::to_radians);
+        |q: &[f64]| Orientation::from_quaternion(our_quaternion(q)).euler().map(f64::to_radians);
     let angles = match (per_cell("EulerAngles", 3)?, per_cell("Quats", 4)?) {
         (Some(angles), _) => angles,
         (None, Some(quaternions)) => quaternions.par_chunks(4).flat_map_iter(from_quaternion).collect(),

@@ -84,7 +84,7 @@ impl Plan {
     }
 
     fn voxel_count(&self) -> f64 {
-        let has_grid = self.output.spec.mesh.kind == MeshKind::Voxel || self.output.wants(Format::Damask);
+        let has_grid = self.output.spec.mesh.has_grid(&self.output.formats);
         if has_grid { self.output.grid.voxel_count() } else { 0.0 }
     }
 

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::pipeline::{Event, Observer};
 use super::plan::OutputPlan;
-use super::spec::{Format, MeshKind};
+use super::spec::MeshKind;
 use crate::error::{Result, require};
 use crate::input::values;
 use crate::mesh::conforming::{self, Movement};
@@ -26,7 +26,7 @@ impl OutputPlan {
         let (spec, mut meshes) = (&self.spec.mesh, Meshes::default());
         observer(Event::Progress { stage: "meshing", done: 0, total: 1, detail: "" });
         let mut figures = json!({"type": spec.kind});
-        if spec.kind == MeshKind::Voxel || self.wants(Format::Damask) {
+        if spec.has_grid(&self.formats) {
             let voxels = voxel::mesh(microstructure, self.grid);
             let grid_figures = voxel_figures(microstructure, &voxels, &self.grid, &mut meshes.warnings);
             require!(

@@ -72,6 +72,13 @@ impl OutputPlan {
     }
 }
 
+impl MeshSpec {
+    /// Whether voxels are made: as the mesh, or as DAMASK's grid beside it.
+    pub(super) fn has_grid(&self, formats: &[Format]) -> bool {
+        self.kind == MeshKind::Voxel || formats.contains(&Format::Damask)
+    }
+}
+
 fn formats(spec: &mut JobSpec, domain: &Domain) -> Result<Vec<Format>> {
     let suited = match spec.mesh.kind {
         MeshKind::Voxel if domain.walls.is_empty() => vec![Format::Abaqus, Format::Vtk, Format::Damask],
@@ -106,10 +113,9 @@ fn formats(spec: &mut JobSpec, domain: &Domain) -> Result<Vec<Format>> {
 
 /// They are no error, so that one job can be run with each type of mesh.
 fn warn_of_idle_keys(mesh: &MeshSpec, formats: &[Format], warnings: &mut Vec<String>) {
-    let has_grid = mesh.kind == MeshKind::Voxel || formats.contains(&Format::Damask);
     let conforms = !matches!(mesh.kind, MeshKind::Voxel | MeshKind::None);
     let keys = [
-        ("cells", mesh.cells.is_some() && !has_grid, "voxels"),
+        ("cells", mesh.cells.is_some() && !mesh.has_grid(formats), "voxels"),
         ("size", mesh.size.is_some() && !conforms, "conforming meshes"),
         ("max_edge", mesh.max_edge.is_some() && !conforms, "conforming meshes"),
         ("boundary", mesh.boundary != Boundary::Box && !conforms, "conforming meshes"),
@@ -134,7 +140,7 @@ fn grid(spec: &mut JobSpec, source: &Source, formats: &[Format]) -> Result<Grid>
         Some(Or::Long(counts)) => Grid::new(domain, counts),
         None => Grid::default_for(domain, source.volumes().count()),
     };
-    if mesh.kind == MeshKind::Voxel || formats.contains(&Format::Damask) {
+    if mesh.has_grid(formats) {
         mesh.cells = Some(Or::Long(grid.sides().to_vec()));
     }
     Ok(grid)

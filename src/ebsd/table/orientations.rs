@@ -10,7 +10,7 @@ use super::sheet::Sheet;
 use crate::crystal::{Euler, Orientation};
 use crate::ebsd::map::FULL_TURN;
 use crate::ebsd::options::{Column, HexagonalX};
-use crate::ebsd::{AngleUnit, ReadOptions};
+use crate::ebsd::{AngleUnit, ReadOptions, dream3d};
 use crate::error::{Error, Result};
 
 type Conversion = fn(&[f64]) -> std::result::Result<Orientation, &'static str>;
@@ -23,7 +23,7 @@ const FORMS: [(&[&str], &str, Conversion); 4] = [
         unit_quaternion([q[0], q[1], q[2], q[3]])
     }),
     (&["quats0", "quats1", "quats2", "quats3"], "quaternions are DREAM.3D's, scalar last", |q| {
-        unit_quaternion([q[3], -q[0], -q[1], -q[2]])
+        unit_quaternion(dream3d::our_quaternion(q))
     }),
     (&["r1", "r2", "r3"], "Rodrigues vectors turn the sample's axes into the crystal's", |r| {
         Ok(Orientation::from_quaternion([1.0, r[0], r[1], r[2]]))

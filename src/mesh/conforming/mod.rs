@@ -94,16 +94,16 @@ pub fn mesh(
     options: &Options,
     report: &dyn Fn(usize, &str),
 ) -> Result<(Mesh, Figures, Movement)> {
+    let targets: Vec<f64> = microstructure.grains.iter().map(|grain| grain.target_volume).collect();
     let mut failure = String::from("the cells disagree about their faces");
     for (attempt, nudge) in NUDGES.into_iter().enumerate() {
         let made = match microstructure.domain.dim {
-            2 => simplices::<3>(microstructure, options, attempt, nudge, report)?,
-            _ => simplices::<4>(microstructure, options, attempt, nudge, report)?,
+            2 => simplices::<3>(microstructure, &targets, options, attempt, nudge, report)?,
+            _ => simplices::<4>(microstructure, &targets, options, attempt, nudge, report)?,
         };
         let Some((mesh, movement)) = made else { continue };
         let mesh = if mesh.shape == options.shape { mesh } else { mesh.subdivided() };
         report(4, "checking");
-        let targets: Vec<f64> = microstructure.grains.iter().map(|grain| grain.target_volume).collect();
         match mesh.check(&targets, options.max_edge) {
             Ok(figures) => return Ok((mesh, figures, movement)),
             Err(fault) => failure = fault,
@@ -117,13 +117,13 @@ pub const STAGES: usize = 5;
 /// `None` if the cells are too near a degeneracy.
 fn simplices<const N: usize>(
     microstructure: &Microstructure,
+    targets: &[f64],
     options: &Options,
     attempt: usize,
     nudge: f64,
     report: &dyn Fn(usize, &str),
 ) -> Result<Option<(Mesh, Movement)>> {
     let (domain, exact) = (&microstructure.domain, &microstructure.cells.diagram);
-    let targets: Vec<f64> = microstructure.grains.iter().map(|grain| grain.target_volume).collect();
     let surfaces: Vec<f64> =
         (0..targets.len()).into_par_iter().map(|grain| microstructure.shape(grain).surface).collect();
     let sizing = options.sizing(domain, targets.iter().copied().zip(surfaces));
@@ -148,9 +148,9 @@ fn simplices<const N: usize>(
     report(2, "shapes");
     improver.repair(16);
     report(3, "volumes");
-    improver.complex.restore_volumes(&targets, 1e-3);
+    improver.complex.restore_volumes(targets, 1e-3);
     improver.repair(8);
-    improver.complex.restore_volumes(&targets, VOLUME_TOLERANCE);
+    improver.complex.restore_volumes(targets, VOLUME_TOLERANCE);
     complex.compact();
     let movement = complex.movement(|grain| ball_diameter(domain.dim, targets[grain]));
     Ok(Some((complex.unfold(options.is_cut_to_box), movement)))
