@@ -1,4 +1,4 @@
-# Makes synthetic.ang, the map of the EBSD example: it is this job's section.ang.
+# The job behind synthetic.ang: its section.ang is that map, but for a few points.
 domain: {size: [120, 120, 120]}
 phases:
   - name: ferrite
