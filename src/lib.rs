@@ -16,19 +16,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod base;
 mod crystal;
 mod ebsd;
-mod error;
 mod export;
+mod folder;
 mod geometry;
 mod input;
 mod job;
 mod laguerre;
-mod memory;
+mod load;
 mod mesh;
 mod microstructure;
-mod random;
+mod table;
 
+pub use base::{Error, ErrorKind, Result};
 pub use ebsd::Survey;
-pub use error::{Error, ErrorKind, Result};
 pub use job::{Ensemble, Estimate, Event, Job, JobTemplate, Summary, job_templates};

@@ -1,6 +1,6 @@
 //! Inverse pole figure colours.
 
-use super::{Laue, Symmetry};
+use super::symmetry::{Laue, Symmetry};
 use crate::geometry::Vec3;
 
 /// The colour of a direction in crystal axes. In cubic crystals [001] is red, [101] green and

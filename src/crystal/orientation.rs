@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Matrix3, Quaternion, Rotation3, UnitQuaternion};
 
+use crate::base::Random;
 use crate::geometry::Vec3;
-use crate::random::Random;
 
 /// Bunge angles phi1, Phi, phi2, in degrees.
 pub type Euler = [f64; 3];
@@ -105,7 +105,7 @@ impl std::ops::Mul for Orientation {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Purpose;
+    use crate::base::Purpose;
 
     #[test]
     fn forms_match_the_textbook_matrix_and_the_quaternion_of_damask() {

@@ -4,8 +4,9 @@ use nalgebra::Matrix3;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Lattice, Material, Orientation};
-use crate::error::{Error, Result, Under, require};
+use super::material::{Lattice, Material};
+use super::orientation::Orientation;
+use crate::base::{Error, KeyContext, Result, require};
 use crate::geometry::Vec3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -80,12 +81,12 @@ impl RelationSpec {
     pub fn orientation(&self, parent: &Material, child: &Material) -> Result<Orientation> {
         match (&self.axis, self.angle, &self.planes, &self.directions) {
             (Some(axis), Some(angle), None, None) => {
-                Ok(Orientation::about(parent.direction(axis).under("axis")?, angle.to_radians()))
+                Ok(Orientation::about(parent.direction(axis).under_key("axis")?, angle.to_radians()))
             }
             (None, None, Some(planes), Some(directions)) => {
                 let frame = |material: &Material, side: usize| {
-                    let normal: Vec3 = material.plane_normal(&planes[side]).under("planes")?;
-                    let direction = material.direction(&directions[side]).under("directions")?;
+                    let normal: Vec3 = material.plane_normal(&planes[side]).under_key("planes")?;
+                    let direction = material.direction(&directions[side]).under_key("directions")?;
                     require!(normal.dot(&direction).abs() < 1e-6, "directions", "each must lie in its plane");
                     Ok(Matrix3::from_columns(&[direction, normal.cross(&direction), normal]))
                 };

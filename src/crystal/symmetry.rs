@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
-use super::Orientation;
+use super::orientation::Orientation;
 use crate::geometry::Vec3;
 
 /// A Laue group, with the setting where there is a choice.
@@ -153,7 +153,7 @@ impl Symmetry {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::{Purpose, Random};
+    use crate::base::{Purpose, Random};
 
     #[test]
     fn every_group_is_closed_and_has_its_order() {

@@ -6,11 +6,11 @@ use nalgebra::Matrix3;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Euler, Material, Orientation};
-use crate::error::{Error, Result, Under, require};
+use super::material::Material;
+use super::orientation::{Euler, Orientation};
+use crate::base::{Error, KeyContext, Random, Result, require};
 use crate::geometry::{Axis, Vec3};
-use crate::input::{Or, Part};
-use crate::random::Random;
+use crate::input::{MixturePart, ShortOrLong};
 
 /// Exactly one of `euler`, `component`, `fibre` and `mixture`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -20,7 +20,7 @@ pub struct TextureSpec {
     pub euler: Option<Euler>,
     pub component: Option<Component>,
     #[serde(alias = "fiber")]
-    pub fibre: Option<Or<NamedFibre, FibreSpec>>,
+    pub fibre: Option<ShortOrLong<NamedFibre, FibreSpec>>,
     pub mixture: Option<Vec<TextureSpec>>,
     /// The root-mean-square angle from the ideal, in degrees.
     pub spread: Option<f64>,
@@ -59,7 +59,7 @@ pub struct FibreSpec {
     /// The indices of a crystal direction.
     crystal: Vec<f64>,
     /// The axis or vector of the sample that it lies along.
-    sample: Or<Axis, [f64; 3]>,
+    sample: ShortOrLong<Axis, [f64; 3]>,
 }
 
 #[derive(Clone, Debug)]
@@ -80,7 +80,7 @@ pub struct TexturePart {
     spread: f64,
 }
 
-impl Part for TextureSpec {
+impl MixturePart for TextureSpec {
     fn weight(&self) -> Option<f64> {
         self.weight
     }
@@ -110,7 +110,7 @@ impl TextureSpec {
                 Ideal::Points(vec![Orientation::from_euler(euler)])
             }
             (None, Some(component), None, None) => component.ideal(material)?,
-            (None, None, Some(fibre), None) => fibre_ideal(fibre, material).under("fibre")?,
+            (None, None, Some(fibre), None) => fibre_ideal(fibre, material).under_key("fibre")?,
             (None, None, None, Some(mixture)) => {
                 let scaled = |(share, parts): (f64, Vec<TexturePart>)| {
                     parts.into_iter().map(move |part| TexturePart { weight: share * part.weight, ..part })
@@ -148,21 +148,21 @@ impl Component {
     }
 }
 
-fn fibre_ideal(fibre: &Or<NamedFibre, FibreSpec>, material: &Material) -> Result<Ideal> {
+fn fibre_ideal(fibre: &ShortOrLong<NamedFibre, FibreSpec>, material: &Material) -> Result<Ideal> {
     let (crystal, sample) = match fibre {
-        Or::Short(NamedFibre::Basal) => (Vec3::z(), Vec3::z()),
-        Or::Short(_) if !material.lattice.laue().is_cubic() => {
+        ShortOrLong::Short(NamedFibre::Basal) => (Vec3::z(), Vec3::z()),
+        ShortOrLong::Short(_) if !material.lattice.laue().is_cubic() => {
             return Err(Error::input("this fibre is one of cubic crystals"));
         }
-        Or::Short(NamedFibre::Alpha) => (Vec3::new(1.0, 1.0, 0.0).normalize(), Vec3::x()),
-        Or::Short(NamedFibre::Gamma) => (Vec3::repeat(1.0).normalize(), Vec3::z()),
-        Or::Long(FibreSpec { crystal, sample }) => {
+        ShortOrLong::Short(NamedFibre::Alpha) => (Vec3::new(1.0, 1.0, 0.0).normalize(), Vec3::x()),
+        ShortOrLong::Short(NamedFibre::Gamma) => (Vec3::repeat(1.0).normalize(), Vec3::z()),
+        ShortOrLong::Long(FibreSpec { crystal, sample }) => {
             let sample = match sample {
-                Or::Short(axis) => Vec3::ith(*axis as usize, 1.0),
-                Or::Long(vector) => Vec3::from(*vector),
+                ShortOrLong::Short(axis) => Vec3::ith(*axis as usize, 1.0),
+                ShortOrLong::Long(vector) => Vec3::from(*vector),
             };
             require!(sample.norm().is_normal(), "sample", "must not be zero");
-            (material.direction(crystal).under("crystal")?, sample.normalize())
+            (material.direction(crystal).under_key("crystal")?, sample.normalize())
         }
     };
     // A half turn about their bisector takes one to the other. Every Laue group has a centre,

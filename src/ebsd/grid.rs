@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use super::Point;
+use super::point::Point;
 use crate::geometry::Vec3;
 
 const EMPTY: u32 = u32::MAX;
@@ -13,7 +13,7 @@ const SPARSEST: usize = 24;
 
 /// A regular grid. A hexagonal one is every second site of a rectangular one, like the black
 /// squares of a chessboard.
-pub struct Grid {
+pub struct ScanGrid {
     pub sites: [usize; 3],
     /// Between rectangular sites; 0 on an axis that has one.
     spacing: [f64; 3],
@@ -46,7 +46,7 @@ fn regular_axis(points: &[Point], axis: usize) -> Option<(f64, f64, usize)> {
     (levels.iter().all(on_grid) && steps < 1e9).then(|| (first, spacing, steps as usize + 1))
 }
 
-impl Grid {
+impl ScanGrid {
     /// `None` if the points are scattered.
     pub(super) fn find(points: &[Point]) -> Result<Option<Self>, String> {
         let [Some(x), Some(y), Some(z)] = [0, 1, 2].map(|axis| regular_axis(points, axis)) else {

@@ -1,30 +1,15 @@
-//! Measurements: a reader for each format, into one map type and one grain-table type.
+//! Measurements: maps in every format, the grains in them, and their statistics.
 
-mod ang;
-mod crc;
-mod csv;
-mod ctf;
-mod dream3d;
 mod grains;
 mod grid;
-mod h5oina;
-mod hdf5;
-mod inspect;
 mod map;
-mod options;
-mod raw;
-mod read;
-mod reconstruct;
-mod rows;
-mod stack;
-mod stereology;
-mod table;
+mod phase;
+mod point;
+mod readers;
+mod survey;
 
-pub use grains::{GrainSet, MeasuredGrain};
-pub use grid::Grid;
-pub use inspect::Survey;
-pub use map::{Map, MapPhase, Point};
-pub use options::{AngleUnit, Column, Decimal, Frame, HexagonalX, ReadOptions};
-pub use read::{Measurement, files_of, read};
-pub use reconstruct::Criteria;
-pub use table::GrainTable;
+pub use grains::{Criteria, GrainSet, MeasuredGrain, reconstruct, table_of_phase};
+pub use map::Map;
+pub use phase::MapPhase;
+pub use readers::{Measurement, measurement_files, read_measurement};
+pub use survey::Survey;

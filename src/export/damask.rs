@@ -6,18 +6,23 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::load::{Load, Target};
 use super::names::identifiers;
-use super::text::{Text, stream_each};
-use super::vtk::image::{self, CellArray};
+use super::vtk::{CellArray, write_image};
 use crate::crystal::Material;
+use crate::folder::{Text, stream_each};
 use crate::geometry::Unit;
-use crate::mesh::Grid;
+use crate::load::{Load, Target};
+use crate::mesh::VoxelGrid;
 use crate::microstructure::Microstructure;
 
-pub fn write_grid(out: &mut (impl Write + Send), grid: &Grid, grains: &[u32], unit: Unit) -> io::Result<()> {
+pub fn write_grid(
+    out: &mut (impl Write + Send),
+    grid: &VoxelGrid,
+    grains: &[u32],
+    unit: Unit,
+) -> io::Result<()> {
     let material = CellArray::new("material", "Int32", 1, |grain| (grain as i32).to_le_bytes());
-    image::write(
+    write_image(
         out,
         grid.cells,
         grid.spacing().map(|length| unit.convert(length, Unit::M)),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::text::{Text, stream_each};
+use crate::folder::{Text, stream_each};
 use crate::geometry::bounding_box;
 use crate::mesh::{MAX_NODES, Mesh, Patch, Shape};
 

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::text::{Text, stream_each};
+use crate::folder::{Text, stream_each};
 use crate::geometry::ball_diameter;
 use crate::input::csv_field;
-use crate::microstructure::{Cells, Microstructure};
+use crate::microstructure::{LaguerreCells, Microstructure};
 
 const HEADER: &str = "grain,phase,x,y,z,weight,target_volume,volume,cx,cy,cz,phi1,Phi,phi2,\
                       diameter,sphericity,aspect_ratio,faces,neighbours,parent,phase_id";
@@ -35,7 +35,7 @@ pub fn write(out: &mut (impl Write + Send), microstructure: &Microstructure) -> 
 }
 
 /// `cells.csv`: the small cells that grains are glued from.
-pub fn write_cells(out: &mut (impl Write + Send), cells: &Cells) -> io::Result<()> {
+pub fn write_cells(out: &mut (impl Write + Send), cells: &LaguerreCells) -> io::Result<()> {
     writeln!(out, "cell,grain,x,y,z,weight,shift_x,shift_y,shift_z")?;
     stream_each(out, cells.diagram.cell_count(), 1024, |cell, text| {
         text.integer(cell + 1).text(",").integer(cells.grain_of(cell, 0) + 1);
@@ -50,7 +50,7 @@ pub fn write_cells(out: &mut (impl Write + Send), cells: &Cells) -> io::Result<(
 }
 
 /// `lamellae.csv`: each is its parent's cell between two heights above the generator.
-pub fn write_lamellae(out: &mut impl Write, cells: &Cells) -> io::Result<()> {
+pub fn write_lamellae(out: &mut impl Write, cells: &LaguerreCells) -> io::Result<()> {
     writeln!(out, "grain,parent,nx,ny,nz,low,high")?;
     for (cell, stack) in &cells.stacks {
         for (faces, grain) in stack.heights.chunks(2).zip(stack.first_grain + 1..) {

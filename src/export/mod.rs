@@ -2,17 +2,12 @@
 
 pub mod abaqus;
 pub mod damask;
-mod files;
-mod folder;
 pub mod gmsh;
 pub mod grain_table;
-mod load;
 mod names;
 pub mod report;
-pub mod section;
-mod text;
+mod section;
 pub mod vtk;
 
-pub use files::OutputFile;
-pub use folder::Folder;
-pub use load::{Load, LoadSpec};
+pub use abaqus::{DeckSpec, MaterialTemplate, PlaneState, Solver, check_load};
+pub use section::{Section, SectionSpec};

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::text::{Text, stream_each};
+use crate::base::{Result, require};
 use crate::crystal::{Euler, Lattice, Orientation};
-use crate::error::{Result, require};
+use crate::folder::{Text, stream_each};
 use crate::geometry::{Axis, Domain, Unit, Vec3};
 use crate::microstructure::{Microstructure, Phase};
 

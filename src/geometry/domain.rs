@@ -1,8 +1,11 @@
 //! The region that the grains fill.
 
-use std::f64::consts::PI;
+use fearless_simd::{Level, dispatch};
 
-use super::{Shift, Vec3, Wall};
+use super::convex::{Clip, ConvexCell, CuttingPlane, Outline, Polygon, Polyhedron};
+use super::label::{Label, Shift};
+use super::point::Vec3;
+use super::wall::HalfSpace;
 
 /// A box with one corner at the origin, periodic on any subset of its axes, and perhaps cut by walls.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,8 +17,8 @@ pub struct Domain {
     /// One flag an axis; z is false in 2D.
     pub periodic: [bool; 3],
     /// Further planes, none of which crosses a periodic axis.
-    pub walls: Vec<Wall>,
-    pub(super) volume: f64,
+    pub walls: Vec<HalfSpace>,
+    volume: f64,
 }
 
 impl Domain {
@@ -74,16 +77,75 @@ impl Domain {
         }
         offset
     }
-}
 
-/// The volume of a ball, or the area of a disc.
-pub fn ball_volume(dim: usize, diameter: f64) -> f64 {
-    diameter * diameter * if dim == 2 { PI / 4.0 } else { PI / 6.0 * diameter }
-}
+    /// The label of the first wall. Lower numbers are the box's sides, and cuts through cells.
+    pub const FIRST_WALL: usize = 16;
 
-/// The diameter of the ball or disc that has this volume.
-pub fn ball_diameter(dim: usize, volume: f64) -> f64 {
-    if dim == 2 { (4.0 / PI * volume).sqrt() } else { libm::cbrt(6.0 / PI * volume) }
+    /// The box cut by these walls, or `None` if nothing is left.
+    pub fn with_walls(mut self, walls: Vec<HalfSpace>) -> Option<Self> {
+        self.walls = walls;
+        if !self.walls.is_empty() {
+            let (outline, box_volume) = (self.outline()?, self.volume);
+            self.volume = outline.integrals(self.dim, outline.vertices[0]).volume;
+            return (self.volume > 1e-4 * box_volume).then_some(self);
+        }
+        Some(self)
+    }
+
+    pub(super) fn outline(&self) -> Option<Outline> {
+        if self.dim == 2 { self.cut::<Polygon>() } else { self.cut::<Polyhedron>() }
+    }
+
+    fn cut<C: ConvexCell>(&self) -> Option<Outline> {
+        let mut cell = C::default();
+        cell.reset(&[Vec3::zeros(), self.size], &[0, 1, 2, 3, 4, 5].map(Label::wall));
+        let mut clip = |plane: CuttingPlane| dispatch!(Level::new(), simd => cell.clip(simd, &plane, 0.0));
+        (0..self.walls.len())
+            .all(|wall| matches!(clip(self.wall_plane(wall, Vec3::zeros())), Clip::Missed | Clip::Cut))
+            .then(|| cell.outline(Vec3::zeros()))
+    }
+
+    /// A wall as seen from `origin`.
+    #[inline(always)]
+    pub fn wall_plane(&self, wall: usize, origin: Vec3) -> CuttingPlane {
+        let (normal, offset) = self.walls[wall];
+        CuttingPlane {
+            normal: normal.into(),
+            offset: offset - normal.dot(&origin),
+            label: Label::wall((Self::FIRST_WALL + wall) as u32),
+        }
+    }
+
+    pub fn is_within_walls(&self, point: &Vec3) -> bool {
+        self.walls.iter().all(|(normal, offset)| normal.dot(point) <= *offset)
+    }
+
+    /// A bit for each wall that a point is on, to within this share of the box.
+    pub fn walls_at(&self, point: &Vec3, share: f64) -> u128 {
+        let is_on =
+            |(normal, offset): &HalfSpace| (normal.dot(point) - offset).abs() <= share * self.size.max();
+        self.walls.iter().enumerate().filter(|(_, wall)| is_on(wall)).map(|(number, _)| 1 << number).sum()
+    }
+
+    /// Whether no wall stands in the way along an axis.
+    pub fn is_prism_along(&self, axis: usize) -> bool {
+        self.walls.iter().all(|wall| wall.0[axis] == 0.0)
+    }
+
+    /// This domain with every coordinate multiplied by a factor.
+    pub fn stretched(&self, factors: Vec3) -> Self {
+        let turn = |&(normal, offset): &HalfSpace| {
+            let normal = normal.component_div(&factors);
+            (normal.normalize(), offset / normal.norm())
+        };
+        let volume = self.volume * factors.iter().take(self.dim).product::<f64>();
+        Self {
+            size: self.size.component_mul(&factors),
+            walls: self.walls.iter().map(turn).collect(),
+            volume,
+            ..*self
+        }
+    }
 }
 
 #[cfg(test)]

@@ -22,7 +22,7 @@ fn shortened(text: &str) -> String {
 }
 
 /// Rewords a message of Serde's.
-pub(super) fn plain_words(message: &str) -> String {
+pub fn plain_words(message: &str) -> String {
     for (start, kind) in [("unknown field `", "key"), ("unknown variant `", "choice")] {
         if let Some((word, choices)) =
             message.strip_prefix(start).and_then(|rest| rest.rsplit_once("`, expected"))

@@ -1,9 +1,9 @@
 //! The `mixture` that sizes, placements and textures all take.
 
-use crate::error::{Result, Under, positive, require};
+use crate::base::{KeyContext, Result, positive, require};
 
 /// A choice that can be one part of a mixture.
-pub trait Part: Sized {
+pub trait MixturePart: Sized {
     fn weight(&self) -> Option<f64>;
 
     fn refuse_weight(&self) -> Result<()> {
@@ -21,7 +21,7 @@ pub trait Part: Sized {
         parts
             .iter()
             .enumerate()
-            .map(|(index, part)| share(part).under(&format!("mixture[{index}]")))
+            .map(|(index, part)| share(part).under_key(&format!("mixture[{index}]")))
             .collect()
     }
 }

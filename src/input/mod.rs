@@ -1,7 +1,7 @@
 //! Text and YAML as people save them. Every user file is decoded here.
 
-mod either;
 mod fields;
+mod forms;
 mod messages;
 mod mixture;
 mod schema;
@@ -9,9 +9,9 @@ mod text;
 pub mod values;
 pub mod yaml;
 
-pub use either::{OneOrMany, Or};
 pub use fields::{csv_field, split_fields};
+pub use forms::{OneOrMany, ShortOrLong};
 pub use messages::not_one_of;
-pub use mixture::Part;
+pub use mixture::MixturePart;
 pub use schema::typed_by_user;
 pub use text::{LineBlocks, parse_number, read_text};

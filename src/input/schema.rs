@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use super::values::typed;
-use crate::error::{Error, Result, Under};
+use crate::base::{Error, KeyContext, Result};
 
 /// [`typed`], with two differences. A key with no value takes its default, unless it is unknown:
 /// YAML reads `{type:tet}` and `{mean: 2,5}` as having such keys. And a list never stands for a
@@ -35,7 +35,7 @@ fn tidy(value: Value, schemas: &[&Value], root: &Value) -> Result<Value> {
                 let keys = keys.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
                 return Err(Error::input(format!("expected a map, and found a list. The keys are: {keys}")));
             }
-            let tidy_item = |(index, item)| tidy(item, &items, root).under(&format!("[{index}]"));
+            let tidy_item = |(index, item)| tidy(item, &items, root).under_key(&format!("[{index}]"));
             list.into_iter().enumerate().map(tidy_item).collect()
         }
         Value::Object(map) => {
@@ -44,7 +44,7 @@ fn tidy(value: Value, schemas: &[&Value], root: &Value) -> Result<Value> {
                     forms.iter().filter_map(|form| form["properties"].get(&key)).collect();
                 let mut required = forms.iter().filter_map(|form| form["required"].as_array()).flatten();
                 let is_default = value.is_null() && !known.is_empty() && !required.any(|name| *name == key);
-                (!is_default).then(|| tidy(value, &known, root).under(&key).map(|value| (key, value)))
+                (!is_default).then(|| tidy(value, &known, root).under_key(&key).map(|value| (key, value)))
             };
             map.into_iter().filter_map(tidy_entry).collect()
         }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 const BLOCK_BYTES: usize = 4 << 20;
 /// Wide encodings are decoded in one piece.

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use super::messages::plain_words;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 const MAX_KEY_PARTS: usize = 16;
 

@@ -8,7 +8,7 @@ use serde::{Deserializer, Serialize};
 use serde_json::{Map, Value};
 
 use super::values::{key_parts, to_value, without_nulls};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 const MAX_DEPTH: usize = 32;
 /// Counted after aliases are expanded, a value and each 64 bytes of text alike.

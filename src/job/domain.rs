@@ -1,9 +1,9 @@
 //! Checks a job's domain.
 
 use super::spec::{DomainSpec, ShapeSpec};
-use crate::error::{Error, Result, Under, require};
-use crate::geometry::{AXES, Domain, Vec3, prism_normals, sphere_normals};
-use crate::input::Or;
+use crate::base::{Error, KeyContext, Result, require};
+use crate::geometry::{AXES, Domain, Vec3, inscribed_walls, prism_normals, sphere_normals};
+use crate::input::ShortOrLong;
 
 /// A conforming mesh keeps a bit for each.
 pub const MAX_WALLS: usize = 120;
@@ -26,7 +26,7 @@ impl DomainSpec {
             );
             return Ok(size.len());
         }
-        let is_plane = matches!(&self.periodic, Some(Or::Long(flags)) if flags.len() == 2)
+        let is_plane = matches!(&self.periodic, Some(ShortOrLong::Long(flags)) if flags.len() == 2)
             || matches!(self.shape, Some(ShapeSpec::Disc { .. }));
         Ok(self.dimensions.or(is_plane.then_some(2)).or(implied).unwrap_or(3))
     }
@@ -50,9 +50,9 @@ impl DomainSpec {
             .shape
             .as_ref()
             .map_or(Ok(Vec::new()), |shape| {
-                shape.normals(dim).map(|normals| cuboid.inscribed_walls(&normals))
+                shape.normals(dim).map(|normals| inscribed_walls(&cuboid, &normals))
             })
-            .under("shape")?;
+            .under_key("shape")?;
         for (index, wall) in self.half_spaces.iter().flatten().enumerate() {
             let normal = Vec3::from_fn(|axis, _| wall.normal.get(axis).copied().unwrap_or(0.0));
             require!(
@@ -75,9 +75,9 @@ impl DomainSpec {
         let periodic = self
             .periodic
             .get_or_insert(if usual.iter().all(|&flag| flag == usual[0]) {
-                Or::Short(usual[0])
+                ShortOrLong::Short(usual[0])
             } else {
-                Or::Long(usual)
+                ShortOrLong::Long(usual)
             })
             .repeated(dim);
         require!(periodic.len() == dim, "periodic", "needs one flag, or {dim} in this {dim}D job");

@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::job::Job;
+use super::pipeline::{self, Event};
 use super::plan::OutputPlan;
-use super::{Event, Job, Summary, pipeline};
-use crate::error::{Error, Result};
-use crate::export::OutputFile;
+use super::summary::Summary;
+use crate::base::{Error, Result};
+use crate::folder::OutputFile;
 use crate::input::{csv_field, yaml};
 
 const FOLDER_PREFIX: &str = "seed-";
@@ -20,11 +22,11 @@ pub struct Ensemble {
     job: Job,
     folder: PathBuf,
     /// The rows of the seeds that were run or found finished, so that each is planned only once.
-    rows: BTreeMap<u64, Row>,
+    rows: BTreeMap<u64, SeedRow>,
 }
 
 /// Each column's name and value.
-type Row = Vec<(String, String)>;
+type SeedRow = Vec<(String, String)>;
 
 impl Ensemble {
     /// Nothing is read or written yet.
@@ -98,7 +100,7 @@ fn finished(folder: &Path, plan: &OutputPlan) -> Option<Value> {
     is_finished.then_some(summary)
 }
 
-fn row(seed: u64, summary: &Value) -> Row {
+fn row(seed: u64, summary: &Value) -> SeedRow {
     let number = |value: &Value| value.as_number().map(ToString::to_string).unwrap_or_default();
     let mut row =
         vec![("seed".into(), seed.to_string()), ("folder".into(), format!("{FOLDER_PREFIX}{seed}"))];

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::spec::JobSpec;
 use super::stored;
-use crate::ebsd;
-use crate::error::{Error, Result};
-use crate::export::abaqus::Template;
-use crate::input::Or;
+use crate::base::{Error, Result};
+use crate::ebsd::measurement_files;
+use crate::export::MaterialTemplate;
+use crate::input::ShortOrLong;
 
-pub(super) struct Inputs {
+pub struct Inputs {
     pub files: Vec<PathBuf>,
     /// A CRC-32 of their contents.
     pub checksum: u32,
@@ -41,7 +41,7 @@ impl JobSpec {
         };
         let (mut files, mut tables) = (Vec::new(), Vec::new());
         if let Some(measurement) = &mut self.ebsd {
-            files.extend(ebsd::files_of(&resolve(&mut measurement.file)?));
+            files.extend(measurement_files(&resolve(&mut measurement.file)?));
             tables.extend(&mut measurement.orientations);
         }
         if let Some(folder) = &mut self.tessellation.from {
@@ -49,8 +49,8 @@ impl JobSpec {
         }
         for table in self.phases.iter_mut().filter_map(|phase| phase.table.as_mut()) {
             match table {
-                Or::Short(file) => tables.push(file),
-                Or::Long(table) => {
+                ShortOrLong::Short(file) => tables.push(file),
+                ShortOrLong::Long(table) => {
                     tables.extend(std::iter::once(&mut table.file).chain(&mut table.orientations))
                 }
             }
@@ -59,7 +59,7 @@ impl JobSpec {
             files.push(resolve(table)?);
         }
         let material = &mut self.output.abaqus.material;
-        if material != "elastic" && !Template::is_preset(material) {
+        if material != "elastic" && !MaterialTemplate::is_preset(material) {
             let path = resolve(&mut PathBuf::from(&material))?;
             *material = path.to_string_lossy().into_owned();
             files.push(path);

@@ -4,7 +4,7 @@ use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use super::plan::Plan;
 use super::spec::{Format, MeshKind};
-use crate::error::{Error, Result, Under, require};
+use crate::base::{Error, KeyContext, Result, require};
 use crate::microstructure::MAX_GRAINS;
 
 /// Abaqus reads numbers of at most nine digits.
@@ -63,7 +63,7 @@ fn bytes_per_grain(dim: usize) -> f64 {
     if dim == 2 { 450.0 } else { 600.0 }
 }
 
-pub(super) fn afford_grains(grains: f64, dim: usize) -> Result<()> {
+pub fn afford_grains(grains: f64, dim: usize) -> Result<()> {
     afford(grains * bytes_per_grain(dim), || format!("{grains:.0} grains"))?;
     if grains <= MAX_GRAINS as f64 {
         Ok(())
@@ -132,7 +132,7 @@ impl Plan {
         afford(self.costs().0, || {
             format!("{} grains in {:.3e} elements", self.source.volumes().count(), voxels.max(elements))
         })
-        .under(key)?;
+        .under_key(key)?;
         let grid_nodes: f64 = self.output.grid.sides().iter().map(|&count| count as f64 + 1.0).product();
         require!(
             voxels == 0.0 || grid_nodes <= MAX_VOXELS,

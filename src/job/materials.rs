@@ -1,14 +1,14 @@
 //! Chooses a phase's material.
 
+use crate::base::{Error, Result};
 use crate::crystal::{Laue, Material, MaterialSpec};
 use crate::ebsd::MapPhase;
-use crate::error::{Error, Result};
-use crate::input::Or;
+use crate::input::ShortOrLong;
 
 /// The material that is given, or that a name means, or else a placeholder. `laue` is the
 /// symmetry that the orientations were measured with.
-pub(super) fn choose_material(
-    given: &mut Option<Or<String, MaterialSpec>>,
+pub fn choose_material(
+    given: &mut Option<ShortOrLong<String, MaterialSpec>>,
     name: &str,
     measured: Option<&MapPhase>,
     laue: Option<Laue>,
@@ -16,8 +16,8 @@ pub(super) fn choose_material(
 ) -> Result<Material> {
     let implied = || Material::implied_by(name, laue).or_else(|| Material::implied_by(&measured?.name, laue));
     let material = match &given {
-        Some(Or::Short(preset)) => Some(MaterialSpec::of_preset(preset).resolve(name)?),
-        Some(Or::Long(spec)) => Some(spec.resolve(name)?),
+        Some(ShortOrLong::Short(preset)) => Some(MaterialSpec::of_preset(preset).resolve(name)?),
+        Some(ShortOrLong::Long(spec)) => Some(spec.resolve(name)?),
         None => implied(),
     };
     let Some(material) = material else {
@@ -34,6 +34,6 @@ pub(super) fn choose_material(
             "the lattice {lattice} does not suit the measured orientations, whose symmetry is {symbol}"
         )));
     }
-    *given = Some(Or::Long(material.spec.clone()));
+    *given = Some(ShortOrLong::Long(material.spec.clone()));
     Ok(material)
 }

@@ -1,18 +1,19 @@
 //! What a job draws from its measurement: phases, fractions, sizes and orientations.
 
 use super::spec::{EbsdSpec, Name};
+use crate::base::{Error, KeyContext, Result, positive, require};
 use crate::crystal::{Orientation, Symmetry};
-use crate::ebsd::{self, Criteria, GrainSet, Map, MapPhase, Measurement, ReadOptions};
-use crate::error::{Error, Result, Under, positive, require};
+use crate::ebsd::{Criteria, GrainSet, Map, MapPhase, Measurement, read_measurement, reconstruct};
 use crate::geometry::Unit;
 use crate::microstructure::{AngleHistogram, Distribution, POLE_FIGURE_SAMPLES, Reference};
+use crate::table::ReadOptions;
 
 /// A phase's texture is thinned to at most this many orientations.
 const MOST_SAMPLES: usize = 200_000;
 /// A table's weighted orientations are resampled into this many.
 const TABLE_SAMPLES: usize = 40_000;
 
-pub(super) struct Measured {
+pub struct Measured {
     pub phases: Vec<MapPhase>,
     /// Each phase's share of the indexed points, or of a table's volume.
     pub fractions: Vec<f64>,
@@ -49,7 +50,7 @@ impl EbsdSpec {
 
 impl Measured {
     pub fn read(spec: &EbsdSpec, unit: Unit, warnings: &mut Vec<String>) -> Result<Self> {
-        let table = match ebsd::read(&spec.file, &spec.read_options()?, warnings).under("file")? {
+        let table = match read_measurement(&spec.file, &spec.read_options()?, warnings).under_key("file")? {
             Measurement::Map(map) => return Self::from_map(map, spec, unit, warnings),
             Measurement::Table(table) => table,
         };
@@ -58,7 +59,7 @@ impl Measured {
             "file",
             "is a grain table, which has no points to filter"
         );
-        let (set, phases) = GrainSet::from_table(&table, unit).under("file")?;
+        let (set, phases) = GrainSet::from_table(&table, unit).under_key("file")?;
         let of_phase = |phase: usize| set.grains.iter().filter(move |grain| grain.phase == phase);
         let volumes: Vec<f64> =
             (0..phases.len()).map(|phase| of_phase(phase).map(|grain| grain.volume).sum()).collect();
@@ -111,7 +112,7 @@ impl Measured {
                 .map(|&count| count as f64 / counts.iter().sum::<usize>() as f64)
                 .collect(),
             orientations: (0..counts.len()).map(of_phase).collect(),
-            grains: map.reconstruct(spec.criteria(), unit)?.map(|found| found.set),
+            grains: reconstruct(&map, spec.criteria(), unit)?.map(|found| found.set),
             has_symmetry: true,
             phases: map.phases,
             assumptions: map.assumptions,

@@ -5,14 +5,13 @@ use serde_json::{Map, Value, json};
 use super::pipeline::{Event, Observer};
 use super::plan::OutputPlan;
 use super::spec::MeshKind;
-use crate::error::{Result, require};
+use crate::base::{Result, require};
 use crate::input::values;
-use crate::mesh::conforming::{self, Movement};
-use crate::mesh::{Figures, Grid, Mesh, voxel};
+use crate::mesh::{MESHING_STAGES, Mesh, MeshQuality, Movement, VoxelGrid, conforming_mesh, voxel};
 use crate::microstructure::{Microstructure, NO_GRAIN};
 
 #[derive(Default)]
-pub(super) struct Meshes {
+pub struct Meshes {
     pub main: Option<Mesh>,
     /// The voxels of DAMASK's grid, if the mesh is not those.
     pub beside: Option<Mesh>,
@@ -45,9 +44,9 @@ impl OutputPlan {
         }
         if let Some(options) = &self.conforming {
             let report = |done, detail: &str| {
-                observer(Event::Progress { stage: "meshing", done, total: conforming::STAGES, detail })
+                observer(Event::Progress { stage: "meshing", done, total: MESHING_STAGES, detail })
             };
-            let (mesh, quality, movement) = conforming::mesh(microstructure, options, &report)?;
+            let (mesh, quality, movement) = conforming_mesh(microstructure, options, &report)?;
             values::overlay(&mut figures, conforming_figures(&quality, &movement, &mut meshes.warnings));
             meshes.main = Some(mesh);
         }
@@ -68,7 +67,7 @@ impl OutputPlan {
 fn voxel_figures(
     microstructure: &Microstructure,
     voxels: &Mesh,
-    grid: &Grid,
+    grid: &VoxelGrid,
     warnings: &mut Vec<String>,
 ) -> Value {
     let counts = voxel::counts(&voxels.grains, microstructure.grains.len());
@@ -91,7 +90,7 @@ fn voxel_figures(
 }
 
 /// The quality of a conforming mesh, with a warning if it is poor.
-fn conforming_figures(figures: &Figures, movement: &Movement, warnings: &mut Vec<String>) -> Value {
+fn conforming_figures(figures: &MeshQuality, movement: &Movement, warnings: &mut Vec<String>) -> Value {
     if figures.min_quality < if figures.min_angle.is_some() { 0.15 } else { 0.03 } {
         let worst = figures.min_quality;
         warnings.push(format!(

@@ -4,17 +4,17 @@ use super::materials::choose_material;
 use super::measured::Measured;
 use super::spec::{Name, NumberOrEbsd, OrientationWord, PhaseSpec};
 use super::tables;
+use crate::base::{Error, KeyContext, Result, require};
 use crate::crystal::{Material, Symmetry, TextureSpec};
-use crate::ebsd::GrainTable;
-use crate::error::{Error, Result, Under, require};
 use crate::geometry::Unit;
-use crate::input::Or;
+use crate::input::ShortOrLong;
 use crate::microstructure::{
     Demand, Distribution, Method, OrientationSource, Phase, PhaseRecipe, SizeSource,
 };
+use crate::table::GrainTable;
 
 /// A phase whose grains have no volumes yet.
-pub(super) struct Draft {
+pub struct PhaseDraft {
     pub phase: Phase,
     pub table: Option<GrainTable>,
     pub matches_neighbours: bool,
@@ -23,7 +23,7 @@ pub(super) struct Draft {
     source: Option<usize>,
 }
 
-pub(super) fn check_name(name: &str, taken: &[&str]) -> Result<()> {
+pub fn check_name(name: &str, taken: &[&str]) -> Result<()> {
     let is_printable =
         !name.trim().is_empty() && name.chars().count() <= 200 && !name.contains(char::is_control);
     require!(is_printable, "name", "needs 1 to 200 characters, on one line");
@@ -39,17 +39,21 @@ impl PhaseSpec {
     ) -> Result<Option<SizeSource>> {
         Ok(Some(match (&self.diameter, &self.volume, &self.table) {
             (None, None, _) => return Ok(None),
-            (Some(Or::Short(NumberOrEbsd::Ebsd(_))), None, None) => {
-                SizeSource::Diameters(measured().under("diameter")?)
+            (Some(ShortOrLong::Short(NumberOrEbsd::Ebsd(_))), None, None) => {
+                SizeSource::Diameters(measured().under_key("diameter")?)
             }
-            (Some(Or::Short(NumberOrEbsd::Number(value))), None, None) => {
-                SizeSource::Diameters(Distribution::constant(*value).under("diameter")?)
+            (Some(ShortOrLong::Short(NumberOrEbsd::Number(value))), None, None) => {
+                SizeSource::Diameters(Distribution::constant(*value).under_key("diameter")?)
             }
-            (Some(Or::Long(spec)), None, None) => SizeSource::Diameters(spec.check().under("diameter")?),
-            (None, Some(Or::Short(value)), None) => {
-                SizeSource::Volumes(Distribution::constant(*value).under("volume")?)
+            (Some(ShortOrLong::Long(spec)), None, None) => {
+                SizeSource::Diameters(spec.check().under_key("diameter")?)
             }
-            (None, Some(Or::Long(spec)), None) => SizeSource::Volumes(spec.check().under("volume")?),
+            (None, Some(ShortOrLong::Short(value)), None) => {
+                SizeSource::Volumes(Distribution::constant(*value).under_key("volume")?)
+            }
+            (None, Some(ShortOrLong::Long(spec)), None) => {
+                SizeSource::Volumes(spec.check().under_key("volume")?)
+            }
             _ => return Err(Error::input("takes only one of `diameter`, `volume` and `table`")),
         }))
     }
@@ -57,8 +61,8 @@ impl PhaseSpec {
     /// The first key that draws on the measurement.
     fn measured_key(&self) -> Option<&'static str> {
         let uses = [
-            ("orientations", matches!(self.orientations, Some(Or::Short(OrientationWord::EBSD)))),
-            ("diameter", matches!(self.diameter, Some(Or::Short(NumberOrEbsd::Ebsd(_))))),
+            ("orientations", matches!(self.orientations, Some(ShortOrLong::Short(OrientationWord::EBSD)))),
+            ("diameter", matches!(self.diameter, Some(ShortOrLong::Short(NumberOrEbsd::Ebsd(_))))),
             ("fraction", matches!(self.fraction, Some(NumberOrEbsd::Ebsd(_)))),
         ];
         uses.into_iter().find(|entry| entry.1).map(|entry| entry.0)
@@ -73,15 +77,15 @@ impl PhaseSpec {
         method: &Method,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        if let Some(Or::Long(placement)) = &self.placement {
+        if let Some(ShortOrLong::Long(placement)) = &self.placement {
             require!(
                 phases[index].positions.is_none(),
                 "placement",
                 "has no use, since the grains already have positions"
             );
-            phases[index].placement = placement.check(dim).under("placement")?;
+            phases[index].placement = placement.check(dim).under_key("placement")?;
         } else if phases[index].positions.is_none() {
-            self.placement = Some(Or::Short(Default::default()));
+            self.placement = Some(ShortOrLong::Short(Default::default()));
         }
         if let Some(lamellae) = &mut self.lamellae {
             require!(
@@ -89,13 +93,13 @@ impl PhaseSpec {
                 "lamellae",
                 "need convex grains, and tessellation.cells_per_grain makes them otherwise"
             );
-            phases[index].lamellae = Some(lamellae.check(index, phases, warnings).under("lamellae")?);
+            phases[index].lamellae = Some(lamellae.check(index, phases, warnings).under_key("lamellae")?);
         }
         Ok(())
     }
 }
 
-impl Draft {
+impl PhaseDraft {
     /// Also fills in the defaults of `spec`. `fitted` are the measured grains of a fit.
     pub fn new(
         spec: &mut PhaseSpec,
@@ -133,39 +137,39 @@ impl Draft {
         check_name(&name, taken)?;
 
         let mut table =
-            if fitted.is_some() { fitted } else { tables::read(spec, warnings).under("table")? };
+            if fitted.is_some() { fitted } else { tables::read(spec, warnings).under_key("table")? };
         let listed = table.as_mut().and_then(|table| table.orientations.take());
         let kind = spec
             .orientations
-            .get_or_insert(Or::Short(if listed.is_some() {
+            .get_or_insert(ShortOrLong::Short(if listed.is_some() {
                 OrientationWord::TABLE
             } else {
                 OrientationWord::RANDOM
             }))
             .clone();
-        let is_measured = matches!(kind, Or::Short(OrientationWord::EBSD))
-            || spec.table.is_none() && matches!(kind, Or::Short(OrientationWord::TABLE));
+        let is_measured = matches!(kind, ShortOrLong::Short(OrientationWord::EBSD))
+            || spec.table.is_none() && matches!(kind, ShortOrLong::Short(OrientationWord::TABLE));
         let laue = mapped
             .filter(|_| is_measured && measured.is_some_and(|measured| measured.has_symmetry))
             .map(|phase| phase.laue);
         let material =
-            choose_material(&mut spec.material, &name, mapped, laue, warnings).under("material")?;
+            choose_material(&mut spec.material, &name, mapped, laue, warnings).under_key("material")?;
         let orientations = match &kind {
-            Or::Long(spec) => texture(spec, &material),
-            &Or::Short(OrientationWord::RANDOM) => Ok(OrientationSource::Random),
-            &Or::Short(OrientationWord::Component(component)) => {
+            ShortOrLong::Long(spec) => texture(spec, &material),
+            &ShortOrLong::Short(OrientationWord::RANDOM) => Ok(OrientationSource::Random),
+            &ShortOrLong::Short(OrientationWord::Component(component)) => {
                 texture(&TextureSpec { component: Some(component), ..TextureSpec::default() }, &material)
             }
-            &Or::Short(OrientationWord::TABLE) => listed
+            &ShortOrLong::Short(OrientationWord::TABLE) => listed
                 .map(OrientationSource::Listed)
                 .ok_or_else(|| Error::input("the phase has no table with orientations")),
-            &Or::Short(OrientationWord::EBSD) => drawn
+            &ShortOrLong::Short(OrientationWord::EBSD) => drawn
                 .map(|(source, measured)| measured.orientations[source].clone())
                 .filter(|found| !found.is_empty())
                 .map(OrientationSource::Measured)
                 .ok_or_else(|| Error::input("the measurement has no orientations")),
         };
-        let orientations = orientations.under("orientations")?;
+        let orientations = orientations.under_key("orientations")?;
         let mut phase = Phase::new(name, Symmetry::new(laue.unwrap_or(material.lattice.laue())), material);
         if let Some((source, measured)) = drawn {
             phase.measured = measured.reference(source, &phase.symmetry);
@@ -191,7 +195,7 @@ impl Draft {
         };
         let sizes = match (spec.size_source(from_measurement)?, &self.table) {
             (Some(sizes), _) => sizes,
-            (None, Some(table)) => SizeSource::Table(table.volumes(dim, unit).under("table")?),
+            (None, Some(table)) => SizeSource::Table(table.volumes(dim, unit).under_key("table")?),
             (None, None) => SizeSource::Equal,
         };
         let rows = self.table.as_ref().map(|table| table.lines.len());

@@ -5,13 +5,13 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::plan::Plan;
-use super::source::Source;
+use super::source::PlannedGrains;
 use super::spec::Format;
 use super::summary::Summary;
-use crate::error::{Error, Result};
-use crate::export::{Folder, OutputFile, report};
+use crate::base::{Error, Result, memory};
+use crate::export::report;
+use crate::folder::{Folder, OutputFile};
 use crate::input::yaml;
-use crate::memory;
 
 /// News from a running job.
 #[derive(Clone, Copy, Debug)]
@@ -35,9 +35,9 @@ pub enum Event<'a> {
     Committing,
 }
 
-pub(super) type Observer<'a> = &'a (dyn Fn(Event<'_>) + Sync);
+pub type Observer<'a> = &'a (dyn Fn(Event<'_>) + Sync);
 
-pub(super) fn run(plan: Plan, path: &Path, observer: Observer) -> Result<Summary> {
+pub fn run(plan: Plan, path: &Path, observer: Observer) -> Result<Summary> {
     let Plan { source, output, mut warnings } = plan;
     let files = output.files(&source);
     let mut folder = Folder::open(path, &files, &output.inputs.files)?;
@@ -54,7 +54,7 @@ pub(super) fn run(plan: Plan, path: &Path, observer: Observer) -> Result<Summary
         })
     };
     let microstructure = match source {
-        Source::Recipe(recipe) => {
+        PlannedGrains::Recipe(recipe) => {
             let total = recipe.method.centroid_steps.unwrap_or(recipe.method.settings.lloyd_steps).max(1);
             let mut made = recipe.generate(&|done, error| tell(done, total, error))?;
             if output.conforming.is_some() {
@@ -62,7 +62,7 @@ pub(super) fn run(plan: Plan, path: &Path, observer: Observer) -> Result<Summary
             }
             made
         }
-        Source::Stored(stored) => *stored,
+        PlannedGrains::Stored(stored) => *stored,
     };
     let tessellated = Instant::now();
 

@@ -3,30 +3,30 @@
 use std::path::Path;
 
 use super::inputs::Inputs;
-use super::source::Source;
+use super::source::PlannedGrains;
 use super::spec::{Boundary, Format, JobSpec, MeshKind, MeshSpec};
 use super::{recipe, remesh};
-use crate::error::{Result, Under, positive, require};
-use crate::export::abaqus::Template;
-use crate::export::{Load, LoadSpec};
+use crate::base::{KeyContext, Result, positive, require};
+use crate::export::MaterialTemplate;
 use crate::geometry::Domain;
-use crate::input::{OneOrMany, Or};
-use crate::mesh::{Grid, Shape, conforming};
+use crate::input::{OneOrMany, ShortOrLong};
+use crate::load::{Load, LoadSpec};
+use crate::mesh::{ConformingOptions, Shape, VoxelGrid};
 
-pub(super) struct Plan {
-    pub source: Source,
+pub struct Plan {
+    pub source: PlannedGrains,
     pub output: OutputPlan,
     pub warnings: Vec<String>,
 }
 
 /// What becomes of the microstructure.
-pub(super) struct OutputPlan {
+pub struct OutputPlan {
     /// The job with every default filled in, and absolute paths.
     pub spec: JobSpec,
     pub formats: Vec<Format>,
-    pub grid: Grid,
-    pub conforming: Option<conforming::Options>,
-    pub template: Option<Template>,
+    pub grid: VoxelGrid,
+    pub conforming: Option<ConformingOptions>,
+    pub template: Option<MaterialTemplate>,
     pub load: Load,
     pub inputs: Inputs,
     /// What was taken for granted in the inputs.
@@ -38,16 +38,20 @@ impl Plan {
         let paths = spec.resolve_paths(directory)?;
         let mut assumptions = Vec::new();
         let source = match spec.tessellation.from.clone() {
-            Some(folder) => Source::Stored(Box::new(remesh::restore(&mut spec, &folder, &mut warnings)?)),
-            None => Source::Recipe(Box::new(recipe::build(&mut spec, &mut assumptions, &mut warnings)?)),
+            Some(folder) => {
+                PlannedGrains::Stored(Box::new(remesh::restore(&mut spec, &folder, &mut warnings)?))
+            }
+            None => {
+                PlannedGrains::Recipe(Box::new(recipe::build(&mut spec, &mut assumptions, &mut warnings)?))
+            }
         };
         let domain = source.domain();
         let loads = spec.load.get_or_insert_with(|| OneOrMany::One(LoadSpec::usual_for(domain)));
-        let load = Load::new(loads.as_mut_slice(), domain.dim).under("load")?;
+        let load = Load::new(loads.as_mut_slice(), domain.dim).under_key("load")?;
         let formats = formats(&mut spec, domain)?;
         warn_of_idle_keys(&spec.mesh, &formats, &mut warnings);
-        let grid = grid(&mut spec, &source, &formats).under("mesh")?;
-        let conforming = conforming_options(&mut spec.mesh, domain.dim).under("mesh")?;
+        let grid = grid(&mut spec, &source, &formats).under_key("mesh")?;
+        let conforming = conforming_options(&mut spec.mesh, domain.dim).under_key("mesh")?;
         let inputs = Inputs::new(paths);
         let output =
             OutputPlan { spec, formats, grid, conforming, template: None, load, inputs, assumptions };
@@ -98,7 +102,7 @@ fn formats(spec: &mut JobSpec, domain: &Domain) -> Result<Vec<Format>> {
         "DAMASK's grid must fill a box, and this domain does not"
     );
     if formats.contains(&Format::Ang) || formats.contains(&Format::Ctf) {
-        spec.output.section.get_or_insert_default().check(domain).under("output.section")?;
+        spec.output.section.get_or_insert_default().check(domain).under_key("output.section")?;
     } else {
         require!(spec.output.section.is_none(), "output.section", "needs ang or ctf among output.formats");
     }
@@ -125,7 +129,7 @@ fn warn_of_idle_keys(mesh: &MeshSpec, formats: &[Format], warnings: &mut Vec<Str
     }
 }
 
-fn grid(spec: &mut JobSpec, source: &Source, formats: &[Format]) -> Result<Grid> {
+fn grid(spec: &mut JobSpec, source: &PlannedGrains, formats: &[Format]) -> Result<VoxelGrid> {
     let (mesh, domain) = (&mut spec.mesh, source.domain());
     require!(mesh.order == 1 || mesh.order == 2, "order", "must be 1 or 2");
     let counts = mesh.cells.as_ref().map(|cells| cells.repeated(domain.dim));
@@ -136,17 +140,17 @@ fn grid(spec: &mut JobSpec, source: &Source, formats: &[Format]) -> Result<Grid>
         domain.dim
     );
     let grid = match &mesh.cells {
-        Some(Or::Short(count)) => Grid::along_longest(domain, *count),
-        Some(Or::Long(counts)) => Grid::new(domain, counts),
-        None => Grid::default_for(domain, source.volumes().count()),
+        Some(ShortOrLong::Short(count)) => VoxelGrid::along_longest(domain, *count),
+        Some(ShortOrLong::Long(counts)) => VoxelGrid::new(domain, counts),
+        None => VoxelGrid::default_for(domain, source.volumes().count()),
     };
     if mesh.has_grid(formats) {
-        mesh.cells = Some(Or::Long(grid.sides().to_vec()));
+        mesh.cells = Some(ShortOrLong::Long(grid.sides().to_vec()));
     }
     Ok(grid)
 }
 
-fn conforming_options(mesh: &mut MeshSpec, dim: usize) -> Result<Option<conforming::Options>> {
+fn conforming_options(mesh: &mut MeshSpec, dim: usize) -> Result<Option<ConformingOptions>> {
     let max_edge = mesh.max_edge.map_or(Ok(f64::INFINITY), |edge| positive("max_edge", edge))?;
     mesh.size.map(|size| positive("size", size)).transpose()?;
     let (shape, usual_size) = match mesh.kind {
@@ -168,5 +172,5 @@ fn conforming_options(mesh: &mut MeshSpec, dim: usize) -> Result<Option<conformi
         "size",
         "is the edge over the grain diameter, and at most 2. For a length, use max_edge"
     );
-    Ok(Some(conforming::Options { shape, size, max_edge, is_cut_to_box: mesh.boundary == Boundary::Box }))
+    Ok(Some(ConformingOptions { shape, size, max_edge, is_cut_to_box: mesh.boundary == Boundary::Box }))
 }

@@ -1,21 +1,23 @@
 //! From a job's domain, phases and tessellation to a recipe with no gaps.
 
 use super::measured::Measured;
-use super::phases::Draft;
+use super::phases::PhaseDraft;
 use super::spec::{JobSpec, NumberOrEbsd, OrientationWord};
 use super::whole::{self, Fit};
 use super::{limits, tables};
-use crate::error::{Error, Result, Under, require};
+use crate::base::{Error, KeyContext, Result, require};
 use crate::geometry::{Domain, Vec3};
-use crate::input::Or;
-use crate::laguerre::Settings;
-use crate::microstructure::{Budget, Demand, Method, PhaseRecipe, Recipe, SizeSource, phase_key, place};
+use crate::input::ShortOrLong;
+use crate::laguerre::SolverSettings;
+use crate::microstructure::{
+    Budget, Demand, Method, PhaseRecipe, Recipe, SizeSource, phase_key, place_generators,
+};
 
 const MAX_PHASES: usize = 1000;
 const MAX_STEPS: usize = 100_000;
 
 /// Also fills in the defaults of `spec`.
-pub(super) fn build(
+pub fn build(
     spec: &mut JobSpec,
     assumptions: &mut Vec<String>,
     warnings: &mut Vec<String>,
@@ -27,7 +29,7 @@ pub(super) fn build(
     );
     let unit = *spec.domain.unit.get_or_insert_default();
     let measured =
-        spec.ebsd.as_ref().map(|ebsd| Measured::read(ebsd, unit, warnings)).transpose().under("ebsd")?;
+        spec.ebsd.as_ref().map(|ebsd| Measured::read(ebsd, unit, warnings)).transpose().under_key("ebsd")?;
     let mut fit = None;
     if let (Some(measured), Some(ebsd)) = (&measured, &spec.ebsd) {
         assumptions.extend(measured.assumptions.iter().cloned());
@@ -39,7 +41,7 @@ pub(super) fn build(
         if ebsd.fit {
             fit = Some(whole::fit(spec, measured, assumptions, warnings)?);
         } else if ebsd.grains.is_some() || spec.phases.is_empty() {
-            whole::fill_in_statistics(spec, measured, spec.domain.dim(None).under("domain")?, warnings)?;
+            whole::fill_in_statistics(spec, measured, spec.domain.dim(None).under_key("domain")?, warnings)?;
         }
     }
     let mut drafts = drafts(spec, measured.as_ref(), fit.as_mut(), warnings)?;
@@ -51,12 +53,13 @@ pub(super) fn build(
     let dim = fit
         .as_ref()
         .map_or_else(|| spec.domain.dim(by_tables), |fit| spec.domain.dim(None).map(|_| fit.size.len()))
-        .under("domain")?;
-    let method = method(spec, dim, measured.as_ref(), fit.is_some()).under("tessellation")?;
+        .under_key("domain")?;
+    let method = method(spec, dim, measured.as_ref(), fit.is_some()).under_key("tessellation")?;
 
     let mut demands = Vec::new();
     for (index, (draft, phase)) in drafts.iter_mut().zip(&spec.phases).enumerate() {
-        demands.push(draft.demand(phase, dim, unit, measured.as_ref(), warnings).under(&phase_key(index))?);
+        demands
+            .push(draft.demand(phase, dim, unit, measured.as_ref(), warnings).under_key(&phase_key(index))?);
         require!(
             method.has_volume_control || phase.fraction.is_none(),
             &phase_key(index),
@@ -73,7 +76,7 @@ pub(super) fn build(
     let (domain, budget) = fill_domain(spec, size, dim, &mut demands, &method)?;
     for (index, (draft, scale)) in drafts.iter_mut().zip(&budget.scales).enumerate() {
         if let Some(table) = &mut draft.table {
-            tables::place(table, &domain, unit, warnings).under("table").under(&phase_key(index))?;
+            tables::place(table, &domain, unit, warnings).under_key("table").under_key(&phase_key(index))?;
         }
         let stretch = libm::pow(*scale, 1.0 / dim as f64);
         if spec.phases[index].diameter.is_some() && (stretch - 1.0).abs() > 0.1 {
@@ -88,9 +91,9 @@ pub(super) fn build(
     let mut phases: Vec<PhaseRecipe> =
         drafts.into_iter().zip(budget.volumes).map(|(draft, volumes)| draft.into_recipe(volumes)).collect();
     for (index, phase) in spec.phases.iter_mut().enumerate() {
-        phase.finish(index, &mut phases, dim, &method, warnings).under(&phase_key(index))?;
+        phase.finish(index, &mut phases, dim, &method, warnings).under_key(&phase_key(index))?;
     }
-    place(&domain, &mut phases, spec.seed)?;
+    place_generators(&domain, &mut phases, spec.seed)?;
     Ok(Recipe { seed: spec.seed, domain, unit, phases, method, sequence: fit.map(|fit| fit.sequence) })
 }
 
@@ -99,17 +102,19 @@ fn drafts(
     measured: Option<&Measured>,
     fit: Option<&mut Fit>,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Draft>> {
+) -> Result<Vec<PhaseDraft>> {
     require!(spec.phases.len() <= MAX_PHASES, "phases", "there are more than the limit of {MAX_PHASES}");
     let matches_neighbours = spec.ebsd.as_ref().is_some_and(|ebsd| ebsd.match_neighbours);
-    let (mut tables, mut drafts) =
-        (fit.map(|fit| std::mem::take(&mut fit.tables)).unwrap_or_default().into_iter(), Vec::<Draft>::new());
+    let (mut tables, mut drafts) = (
+        fit.map(|fit| std::mem::take(&mut fit.tables)).unwrap_or_default().into_iter(),
+        Vec::<PhaseDraft>::new(),
+    );
     for (index, phase) in spec.phases.iter_mut().enumerate() {
         let taken: Vec<&str> = drafts.iter().map(|draft| draft.phase.name.as_str()).collect();
         let mut draft =
-            Draft::new(phase, &taken, tables.next(), measured, warnings).under(&phase_key(index))?;
-        draft.matches_neighbours =
-            matches_neighbours && matches!(phase.orientations, Some(Or::Short(OrientationWord::EBSD)));
+            PhaseDraft::new(phase, &taken, tables.next(), measured, warnings).under_key(&phase_key(index))?;
+        draft.matches_neighbours = matches_neighbours
+            && matches!(phase.orientations, Some(ShortOrLong::Short(OrientationWord::EBSD)));
         drafts.push(draft);
     }
     let can_match =
@@ -120,7 +125,7 @@ fn drafts(
         "needs a map with neighbouring grains, and a phase with `orientations: ebsd`"
     );
     let is_used = spec.phases.iter().any(|phase| phase.ebsd_phase.is_some())
-        || matches!(spec.tessellation.aspect, Some(Or::Short(_)));
+        || matches!(spec.tessellation.aspect, Some(ShortOrLong::Short(_)));
     require!(
         measured.is_none() || is_used,
         "ebsd",
@@ -138,8 +143,10 @@ fn fill_domain(
     method: &Method,
 ) -> Result<(Domain, Budget)> {
     let usually_periodic = spec.ebsd.as_ref().is_none_or(|ebsd| !ebsd.fit);
-    let domain =
-        spec.domain.domain(size.as_deref().unwrap_or(&[1.0; 3][..dim]), usually_periodic).under("domain")?;
+    let domain = spec
+        .domain
+        .domain(size.as_deref().unwrap_or(&[1.0; 3][..dim]), usually_periodic)
+        .under_key("domain")?;
     if let Some(axis) = method.settings.pinned_axis {
         require!(
             domain.is_prism_along(axis),
@@ -169,7 +176,7 @@ fn fill_domain(
     }
     let enlarged = budget.domain_volume / domain.volume();
     let side = if dim == 2 { enlarged.sqrt() } else { libm::cbrt(enlarged) };
-    Ok((spec.domain.domain(&vec![side; dim], usually_periodic).under("domain")?, budget))
+    Ok((spec.domain.domain(&vec![side; dim], usually_periodic).under_key("domain")?, budget))
 }
 
 fn method(spec: &mut JobSpec, dim: usize, measured: Option<&Measured>, is_fit: bool) -> Result<Method> {
@@ -200,11 +207,11 @@ fn method(spec: &mut JobSpec, dim: usize, measured: Option<&Measured>, is_fit: b
         "must be from 2 to 1000"
     );
     let stop = own.stop.unwrap_or_default();
-    stop.check().under("stop")?;
+    stop.check().under_key("stop")?;
     require!(dim == 3 || own.columnar.is_none(), "columnar", "needs a 3D job");
-    let mut ratios = match own.aspect.get_or_insert(Or::Long(vec![1.0; dim])) {
-        Or::Long(ratios) => ratios.clone(),
-        Or::Short(_) => {
+    let mut ratios = match own.aspect.get_or_insert(ShortOrLong::Long(vec![1.0; dim])) {
+        ShortOrLong::Long(ratios) => ratios.clone(),
+        ShortOrLong::Short(_) => {
             let aspect = measured.and_then(|measured| measured.grains.as_ref()?.mean_aspect());
             aspect.ok_or_else(|| Error::at_key("aspect", "needs an EBSD map with grains"))?.as_slice()[..dim]
                 .to_vec()
@@ -214,7 +221,10 @@ fn method(spec: &mut JobSpec, dim: usize, measured: Option<&Measured>, is_fit: b
     ratios.pop_if(|last| {
         dim == 2
             && *last == 1.0
-            && own.aspect.as_ref().is_some_and(|given| matches!(given, Or::Long(given) if given.len() == 3))
+            && own
+                .aspect
+                .as_ref()
+                .is_some_and(|given| matches!(given, ShortOrLong::Long(given) if given.len() == 3))
     });
     let (least, most) =
         (ratios.iter().copied().fold(f64::MAX, f64::min), ratios.iter().copied().fold(0.0, f64::max));
@@ -225,7 +235,7 @@ fn method(spec: &mut JobSpec, dim: usize, measured: Option<&Measured>, is_fit: b
     );
     let mean = libm::pow(ratios.iter().map(|ratio| ratio / most).product(), 1.0 / dim as f64);
     Ok(Method {
-        settings: Settings {
+        settings: SolverSettings {
             lloyd_steps,
             tolerance,
             damping,

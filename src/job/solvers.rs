@@ -2,8 +2,8 @@
 
 use super::plan::Plan;
 use super::spec::Format;
-use crate::error::{Result, Under, require};
-use crate::export::abaqus::{Plane, Solver, Template, check_load};
+use crate::base::{KeyContext, Result, require};
+use crate::export::{MaterialTemplate, PlaneState, Solver, check_load};
 use crate::geometry::Unit;
 use crate::mesh::Shape;
 
@@ -11,8 +11,8 @@ impl Plan {
     /// Also loads the deck's material template.
     pub(super) fn check_solvers(&mut self) -> Result<()> {
         if self.output.wants(Format::Abaqus) {
-            check_load(&self.output.load, self.source.domain()).under("load")?;
-            self.check_deck().under("output.abaqus")?;
+            check_load(&self.output.load, self.source.domain()).under_key("load")?;
+            self.check_deck().under_key("output.abaqus")?;
             self.check_scale()?;
         }
         if self.output.wants(Format::Damask) {
@@ -28,21 +28,26 @@ impl Plan {
             "reduced",
             "only quadrilaterals and hexahedra have reduced integration"
         );
-        require!(dim == 2 || deck.plane == Plane::Strain, "plane", "plane stress needs a 2D job");
+        require!(dim == 2 || deck.plane == PlaneState::Strain, "plane", "plane stress needs a 2D job");
         if deck.material == "elastic" {
             return Ok(());
         }
         let phases = self.source.phases();
-        let template =
-            Template::new(&deck.material, &phases, dim, self.element_count() as usize, &mut self.warnings)
-                .under("material")?;
-        if Template::is_preset(&deck.material) {
+        let template = MaterialTemplate::new(
+            &deck.material,
+            &phases,
+            dim,
+            self.element_count() as usize,
+            &mut self.warnings,
+        )
+        .under_key("material")?;
+        if MaterialTemplate::is_preset(&deck.material) {
             require!(
                 deck.solver == Solver::Abaqus,
                 "material",
                 "this UMAT is written for Abaqus, and CalculiX cannot run it"
             );
-            require!(deck.plane == Plane::Strain, "material", "this UMAT has no plane-stress form");
+            require!(deck.plane == PlaneState::Strain, "material", "this UMAT has no plane-stress form");
         }
         if template.has_user_material && deck.solver == Solver::Calculix {
             self.warnings

@@ -3,12 +3,12 @@
 use crate::geometry::{Domain, Unit};
 use crate::microstructure::{Microstructure, Phase, Recipe};
 
-pub(super) enum Source {
+pub enum PlannedGrains {
     Recipe(Box<Recipe>),
     Stored(Box<Microstructure>),
 }
 
-impl Source {
+impl PlannedGrains {
     pub fn domain(&self) -> &Domain {
         match self {
             Self::Recipe(recipe) => &recipe.domain,

@@ -7,14 +7,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::Value;
 
-use crate::crystal::{Component, MaterialSpec, NamedRelation, RelationSpec, TextureSpec};
-use crate::ebsd::{AngleUnit, Column, Decimal, Frame, HexagonalX};
-use crate::export::LoadSpec;
-use crate::export::abaqus::DeckSpec;
-use crate::export::section::SectionSpec;
+use crate::crystal::{
+    AngleUnit, Component, Frame, HexagonalX, MaterialSpec, NamedRelation, RelationSpec, TextureSpec,
+};
+use crate::export::{DeckSpec, SectionSpec};
 use crate::geometry::{Axis, Unit};
-use crate::input::{OneOrMany, Or};
+use crate::input::{OneOrMany, ShortOrLong};
+use crate::load::LoadSpec;
 use crate::microstructure::{DistributionSpec, PlacementSpec, StopRule};
+use crate::table::{Column, Decimal};
 
 /// A Grainsmith job. Paths are relative to the job file.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -51,7 +52,7 @@ pub struct DomainSpec {
     /// By default, um.
     pub unit: Option<Unit>,
     /// For all axes, or one flag an axis. By default, true.
-    pub periodic: Option<Or<bool, Vec<bool>>>,
+    pub periodic: Option<ShortOrLong<bool, Vec<bool>>>,
     /// A round body that just fits in the box.
     pub shape: Option<ShapeSpec>,
     /// Planes that cut the box.
@@ -64,15 +65,15 @@ pub enum ShapeSpec {
     Cylinder {
         #[serde(default = "z_axis")]
         axis: Axis,
-        #[serde(default = "whole::<24>")]
+        #[serde(default = "default_count::<24>")]
         facets: usize,
     },
     Disc {
-        #[serde(default = "whole::<48>")]
+        #[serde(default = "default_count::<48>")]
         facets: usize,
     },
     Sphere {
-        #[serde(default = "whole::<92>")]
+        #[serde(default = "default_count::<92>")]
         facets: usize,
     },
 }
@@ -81,7 +82,7 @@ fn z_axis() -> Axis {
     Axis::Z
 }
 
-fn whole<const N: usize>() -> usize {
+fn default_count<const N: usize>() -> usize {
     N
 }
 
@@ -130,19 +131,19 @@ pub struct PhaseSpec {
     /// The phase's share of the volume.
     pub fraction: Option<NumberOrEbsd>,
     /// The diameter of the ball or disc of a grain's volume.
-    pub diameter: Option<Or<NumberOrEbsd, DistributionSpec>>,
+    pub diameter: Option<ShortOrLong<NumberOrEbsd, DistributionSpec>>,
     /// The volume of a grain, or its area in 2D.
-    pub volume: Option<Or<f64, DistributionSpec>>,
+    pub volume: Option<ShortOrLong<f64, DistributionSpec>>,
     /// A file with a row a grain: a size, and optionally a position and an orientation.
-    pub table: Option<Or<PathBuf, TableSpec>>,
+    pub table: Option<ShortOrLong<PathBuf, TableSpec>>,
     /// Where the grains start.
-    pub placement: Option<Or<AtRandom, PlacementSpec>>,
+    pub placement: Option<ShortOrLong<AtRandom, PlacementSpec>>,
     /// By default the table's, or else random.
-    pub orientations: Option<Or<OrientationWord, TextureSpec>>,
+    pub orientations: Option<ShortOrLong<OrientationWord, TextureSpec>>,
     /// The name or number of the measured phase to draw on.
     pub ebsd_phase: Option<Name>,
     /// A preset, or constants. By default, the preset that the phase's name means.
-    pub material: Option<Or<String, MaterialSpec>>,
+    pub material: Option<ShortOrLong<String, MaterialSpec>>,
     /// Twins or laths inside the grains.
     pub lamellae: Option<LamellaeSpec>,
 }
@@ -160,15 +161,15 @@ pub struct LamellaeSpec {
     pub share: f64,
     /// The indices of their plane in the parent. By default, the relation's.
     pub habit: Option<Vec<f64>>,
-    pub relation: Or<NamedRelation, RelationSpec>,
+    pub relation: ShortOrLong<NamedRelation, RelationSpec>,
     /// Their phase, if it is not the parent's.
     pub name: Option<Name>,
-    pub material: Option<Or<String, MaterialSpec>>,
+    pub material: Option<ShortOrLong<String, MaterialSpec>>,
 }
 
 impl Default for LamellaeSpec {
     fn default() -> Self {
-        let relation = Or::Short(NamedRelation::Sigma3);
+        let relation = ShortOrLong::Short(NamedRelation::Sigma3);
         Self {
             count: None,
             thickness: None,
@@ -263,7 +264,7 @@ pub struct EbsdSpec {
     #[serde(default = "usual_threshold")]
     pub threshold: f64,
     /// Smaller grains are dropped.
-    #[serde(default = "whole::<5>")]
+    #[serde(default = "default_count::<5>")]
     pub min_points: usize,
     /// Whether the gaps go to the nearest grain.
     #[serde(default = "yes")]
@@ -311,7 +312,7 @@ pub struct TessellationSpec {
     /// `false` gives a Voronoi tessellation, whatever volumes that has.
     pub volume_control: bool,
     /// The mean grain's extent along each axis, as ratios.
-    pub aspect: Option<Or<FromEbsd, Vec<f64>>>,
+    pub aspect: Option<ShortOrLong<FromEbsd, Vec<f64>>>,
     /// Makes every grain a column along this axis.
     pub columnar: Option<Axis>,
     /// Makes each grain of this many small cells, on average, so that it is not convex.
@@ -365,7 +366,7 @@ pub struct MeshSpec {
     #[serde(rename = "type")]
     pub kind: MeshKind,
     /// Voxels along the longest side, or along each axis. Also sets DAMASK's grid.
-    pub cells: Option<Or<usize, Vec<usize>>>,
+    pub cells: Option<ShortOrLong<usize, Vec<usize>>>,
     /// Conforming: the edge of an element, over the diameter of its grain.
     pub size: Option<f64>,
     /// Conforming: the longest that any edge may be.

@@ -7,13 +7,13 @@ use serde::Deserialize;
 
 use super::domain::MAX_WALLS;
 use super::summary::FORMAT;
+use crate::base::{Error, Result};
 use crate::crystal::{Euler, Laue, Material, MaterialSpec, Symmetry};
-use crate::error::{Error, Result};
-use crate::export::OutputFile;
+use crate::folder::OutputFile;
 use crate::geometry::{Domain, Unit, Vec3};
 use crate::input::{read_text, split_fields, values};
 use crate::laguerre::PowerDiagram;
-use crate::microstructure::{Cells, Findings, Gluing, Grain, Microstructure, Phase};
+use crate::microstructure::{Findings, Gluing, Grain, LaguerreCells, Microstructure, Phase};
 
 #[derive(Deserialize)]
 struct StoredSummary {
@@ -74,7 +74,7 @@ struct StoredGrain {
 }
 
 /// The files that may be read.
-pub(super) fn files(folder: &Path) -> [PathBuf; 4] {
+pub fn files(folder: &Path) -> [PathBuf; 4] {
     [OutputFile::Summary, OutputFile::Grains, OutputFile::Cells, OutputFile::Lamellae]
         .map(|file| folder.join(file.name()))
 }
@@ -88,7 +88,7 @@ fn is_among(number: f64, count: usize) -> bool {
     (1.0..=count as f64).contains(&number) && number.fract() == 0.0
 }
 
-pub(super) fn read(folder: &Path) -> Result<Microstructure> {
+pub fn read(folder: &Path) -> Result<Microstructure> {
     let [summary_file, grains_file, cells_file, lamellae_file] = files(folder);
     let summary = read_summary(&summary_file)?;
     let (domain, phases) = (summary.domain().zip(summary.phases()))
@@ -111,7 +111,7 @@ pub(super) fn read(folder: &Path) -> Result<Microstructure> {
         sites.iter().map(|&[x, y, z, weight]| (Vec3::new(x, y, z).component_div(&stretch), weight)).unzip();
     let diagram = PowerDiagram::new(&domain.stretched(stretch.map(f64::recip)), &generators, &weights)
         .map_err(|cause| damaged(folder, cause))?;
-    let mut cells = Cells::new(diagram, stretch, gluing);
+    let mut cells = LaguerreCells::new(diagram, stretch, gluing);
     let slabs = if has(OutputFile::Lamellae) {
         read_rows(&lamellae_file, ["parent", "nx", "ny", "nz", "low", "high"])?
     } else {
@@ -213,7 +213,7 @@ fn read_glued_cells(path: &Path, grains: usize) -> Result<(Vec<[f64; 4]>, Gluing
 }
 
 /// `None` unless the slabs are those of the grains that have a parent, in order.
-fn add_lamellae(cells: &mut Cells, slabs: &[[f64; 6]], rows: &[StoredGrain]) -> Option<()> {
+fn add_lamellae(cells: &mut LaguerreCells, slabs: &[[f64; 6]], rows: &[StoredGrain]) -> Option<()> {
     let parents = || slabs.iter().map(|&[parent, ..]| parent);
     let is_sound = parents().eq(rows.iter().map(|row| row.parent).skip_while(|&parent| parent == 0.0))
         && parents().is_sorted()

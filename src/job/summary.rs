@@ -3,13 +3,13 @@
 use serde_json::{Map, Value, json};
 
 use super::plan::OutputPlan;
-use crate::export::OutputFile;
+use crate::folder::OutputFile;
 use crate::geometry::ball_diameter;
 use crate::input::values;
 use crate::microstructure::{AngleHistogram, Microstructure, Phase};
 
 /// The version of the output folder's layout.
-pub(super) const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 1;
 
 /// What a run made.
 #[derive(Clone, Debug)]

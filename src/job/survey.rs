@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::Job;
+use super::job::Job;
 use super::spec::EbsdSpec;
+use crate::base::Result;
 use crate::ebsd::Survey;
-use crate::error::Result;
 use crate::input::typed_by_user;
 
 impl Survey {

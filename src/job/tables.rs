@@ -3,20 +3,20 @@
 use rayon::prelude::*;
 
 use super::spec::PhaseSpec;
-use crate::ebsd::{GrainTable, ReadOptions};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::geometry::{AXES, Domain, Unit, Vec3};
-use crate::input::Or;
+use crate::input::ShortOrLong;
 use crate::microstructure::phase_key;
+use crate::table::{GrainTable, ReadOptions};
 
 /// Starting positions that agree to this share of the box are one position.
 const COINCIDENT: f64 = 1e-12;
 
-pub(super) fn read(spec: &PhaseSpec, warnings: &mut Vec<String>) -> Result<Option<GrainTable>> {
+pub fn read(spec: &PhaseSpec, warnings: &mut Vec<String>) -> Result<Option<GrainTable>> {
     let table = match &spec.table {
         None => return Ok(None),
-        Some(Or::Short(file)) => GrainTable::read(file, &ReadOptions::default(), warnings)?,
-        Some(Or::Long(spec)) => {
+        Some(ShortOrLong::Short(file)) => GrainTable::read(file, &ReadOptions::default(), warnings)?,
+        Some(ShortOrLong::Long(spec)) => {
             let (columns, orientations) =
                 (spec.columns.clone().unwrap_or_default(), spec.orientations.clone());
             let options = ReadOptions {
@@ -41,12 +41,7 @@ pub(super) fn read(spec: &PhaseSpec, warnings: &mut Vec<String>) -> Result<Optio
 }
 
 /// Brings the table's positions into the domain's unit and, where it is periodic, its box.
-pub(super) fn place(
-    table: &mut GrainTable,
-    domain: &Domain,
-    unit: Unit,
-    warnings: &mut Vec<String>,
-) -> Result<()> {
+pub fn place(table: &mut GrainTable, domain: &Domain, unit: Unit, warnings: &mut Vec<String>) -> Result<()> {
     let scale = table.scale_to(unit);
     let Some(positions) = &mut table.positions else { return Ok(()) };
     if domain.dim == 3 && !table.has_z {
@@ -88,7 +83,7 @@ pub(super) fn place(
 }
 
 /// Two generators in one place cannot both have a cell. `tables` has an entry for each phase.
-pub(super) fn refuse_coincident(
+pub fn refuse_coincident(
     tables: &[Option<&GrainTable>],
     domain: &Domain,
     pinned_axis: Option<usize>,
@@ -127,5 +122,7 @@ pub(super) fn refuse_coincident(
     let message = format!(
         "this seed is coincident with that on line {first_line}{other}, and each grain needs its own position"
     );
-    Err(Error::at_line(&path(phase), line as usize, message).under("table").under(&phase_key(phase as usize)))
+    Err(Error::at_line(&path(phase), line as usize, message)
+        .under_key("table")
+        .under_key(&phase_key(phase as usize)))
 }

@@ -4,17 +4,18 @@ use rustc_hash::FxHashSet;
 
 use super::measured::Measured;
 use super::spec::{JobSpec, Name, NumberOrEbsd, OrientationWord, PhaseSpec};
-use crate::ebsd::{GrainTable, MeasuredGrain};
-use crate::error::{Error, Result, Under, require};
+use crate::base::{Error, KeyContext, Result, require};
+use crate::ebsd::{MeasuredGrain, table_of_phase};
 use crate::geometry::{Vec3, ball_diameter};
-use crate::input::Or;
+use crate::input::ShortOrLong;
 use crate::microstructure::{SizeSource, phase_key};
+use crate::table::GrainTable;
 
 /// With neither a count nor a box.
 const USUAL_GRAINS: usize = 500;
 
 /// The grains of a fit.
-pub(super) struct Fit {
+pub struct Fit {
     /// For each phase of the job.
     pub tables: Vec<GrainTable>,
     /// The job's phase of each measured grain.
@@ -32,7 +33,7 @@ fn complete_phases(
     let mut sources = Vec::new();
     for (index, phase) in spec.phases.iter().enumerate() {
         let key = phase_key(index);
-        let source = measured.find_phase(phase.ebsd_phase.as_ref(), phase.name.as_ref()).under(&key)?;
+        let source = measured.find_phase(phase.ebsd_phase.as_ref(), phase.name.as_ref()).under_key(&key)?;
         require!(
             !sources.contains(&source),
             &key,
@@ -66,7 +67,7 @@ fn complete_phases(
 }
 
 /// Makes each phase take from the measurement whatever the job does not say.
-pub(super) fn fill_in_statistics(
+pub fn fill_in_statistics(
     spec: &mut JobSpec,
     measured: &Measured,
     dim: usize,
@@ -85,14 +86,14 @@ pub(super) fn fill_in_statistics(
     for (index, (phase, &source)) in spec.phases.iter_mut().zip(&sources).enumerate() {
         phase.fraction.get_or_insert(NumberOrEbsd::EBSD);
         if !measured.orientations[source].is_empty() {
-            phase.orientations.get_or_insert(Or::Short(OrientationWord::EBSD));
+            phase.orientations.get_or_insert(ShortOrLong::Short(OrientationWord::EBSD));
         }
         if phase.volume.is_none() && phase.table.is_none() && measured.grains.is_some() {
-            phase.diameter.get_or_insert(Or::Short(NumberOrEbsd::EBSD));
+            phase.diameter.get_or_insert(ShortOrLong::Short(NumberOrEbsd::EBSD));
         }
         let sizes = phase
             .size_source(|| Ok(measured.diameters(source, dim, &mut Vec::new())?.0))
-            .under(&phase_key(index))?;
+            .under_key(&phase_key(index))?;
         abundances
             .push(measured.fractions[source] / sizes.unwrap_or(SizeSource::Equal).rough_mean_volume(dim));
     }
@@ -121,7 +122,7 @@ pub(super) fn fill_in_statistics(
     Ok(())
 }
 
-pub(super) fn fit(
+pub fn fit(
     spec: &mut JobSpec,
     measured: &Measured,
     assumptions: &mut Vec<String>,
@@ -179,8 +180,7 @@ pub(super) fn fit(
     };
     let grains: Vec<MeasuredGrain> = set.grains.iter().map(&mut placed).collect();
     let path = spec.ebsd.as_ref().map(|ebsd| ebsd.file.clone()).unwrap_or_default();
-    let tables =
-        sources.iter().map(|&source| GrainTable::of_grains(&path, set.dim, &grains, source)).collect();
+    let tables = sources.iter().map(|&source| table_of_phase(&path, set.dim, &grains, source)).collect();
     let sequence = grains
         .iter()
         .filter_map(|grain| sources.iter().position(|&source| source == grain.phase))

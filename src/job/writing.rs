@@ -5,19 +5,18 @@ use std::io::Write;
 use super::meshing::Meshes;
 use super::pipeline::{Event, Observer};
 use super::plan::OutputPlan;
-use super::source::Source;
+use super::source::PlannedGrains;
 use super::spec::{Format, MeshKind};
-use crate::error::Result;
-use crate::export::abaqus::{self, Plane};
-use crate::export::section::Section;
-use crate::export::{Folder, OutputFile, damask, gmsh, grain_table, vtk};
+use crate::base::Result;
+use crate::export::{PlaneState, Section, abaqus, damask, gmsh, grain_table, vtk};
+use crate::folder::{Folder, OutputFile};
 use crate::input::yaml;
 use crate::mesh::{Layout, Mesh};
 use crate::microstructure::Microstructure;
 
 impl OutputPlan {
     /// Known before the work starts, so that a folder that cannot take them is refused at once.
-    pub fn files(&self, source: &Source) -> Vec<OutputFile> {
+    pub fn files(&self, source: &PlannedGrains) -> Vec<OutputFile> {
         use OutputFile::*;
         let mesh = &self.spec.mesh;
         let is_image = mesh.kind == MeshKind::Voxel && mesh.order == 1 && source.domain().walls.is_empty();
@@ -108,7 +107,7 @@ impl OutputPlan {
         if load.steps.is_empty() {
             return Ok(());
         }
-        let is_plane_stress = self.spec.output.abaqus.plane == Plane::Stress;
+        let is_plane_stress = self.spec.output.abaqus.plane == PlaneState::Stress;
         folder.write(OutputFile::DamaskLoad, |out| damask::write_load(out, load, dim, is_plane_stress))
     }
 }

@@ -5,13 +5,11 @@ use std::cell::RefCell;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use super::SolveError;
-use super::cutter::Lost;
-use super::laplacian::{BLOCK, Block, Laplacian};
+use super::cell::{CellQuery, Lost, Sites};
+use super::error::SolveError;
+use super::laplacian::{BLOCK, Laplacian, RowBlock};
 use super::order::spatial_order;
-use super::sites::Sites;
-use super::workspace::CellQuery;
-use crate::geometry::{Domain, FaceMeasure, Label, Outline, Plane, Shift, Vec3};
+use crate::geometry::{CuttingPlane, Domain, FaceMeasure, Label, Outline, Shift, Vec3};
 
 /// The cell of generator `i` is where `|x - x_i|^2 - w_i` is least, over all periodic images.
 ///
@@ -39,14 +37,14 @@ pub struct PowerDiagram {
 
 /// A block's new rows, while its old ones still serve as hints.
 #[derive(Default)]
-struct Draft {
-    block: Block,
+struct NewRows {
+    block: RowBlock,
     reaches: Vec<f32>,
     faces: Vec<FaceMeasure>,
 }
 
 thread_local! {
-    static DRAFT: RefCell<Draft> = RefCell::default();
+    static NEW_ROWS: RefCell<NewRows> = RefCell::default();
 }
 
 /// Copies without the doubling that would waste a third of the diagram's memory.
@@ -58,7 +56,7 @@ fn overwrite<T: Copy>(target: &mut Vec<T>, source: &[T]) {
     target.extend_from_slice(source);
 }
 
-pub(super) fn gather<T: Copy + Send + Sync>(values: &[T], order: &[u32]) -> Vec<T> {
+pub fn gather<T: Copy + Send + Sync>(values: &[T], order: &[u32]) -> Vec<T> {
     order.par_iter().with_min_len(1024).map(|&at| values[at as usize]).collect()
 }
 
@@ -128,7 +126,7 @@ impl PowerDiagram {
 
     /// The cell around [`Self::generator`], inside any further planes, which are labelled as
     /// walls. Its faces name cells and walls.
-    pub fn outline_within(&self, cell: usize, planes: &[Plane]) -> Outline {
+    pub fn outline_within(&self, cell: usize, planes: &[CuttingPlane]) -> Outline {
         let mut outline = self.query(self.slot_of[cell] as usize).outline(self.level, planes);
         outline.relabel(|label| self.label_by_cell(label));
         outline
@@ -221,11 +219,11 @@ impl PowerDiagram {
                 if count == 0 {
                     return Ok(0);
                 }
-                DRAFT.with_borrow_mut(|draft| {
-                    draft.clear();
+                NEW_ROWS.with_borrow_mut(|rows| {
+                    rows.clear();
                     for (row, slot) in slots.enumerate() {
                         if !chosen(slot) {
-                            draft.keep_row(block, reaches, row);
+                            rows.keep_row(block, reaches, row);
                             continue;
                         }
                         let query = CellQuery {
@@ -234,21 +232,21 @@ impl PowerDiagram {
                             weight: sites.weights[slot],
                             hints: &block.columns[block.span(row)],
                         };
-                        match query.measure(level, &mut draft.faces) {
+                        match query.measure(level, &mut rows.faces) {
                             Ok(moments) => {
                                 (volumes[row], centroids[row], inertias[row]) =
                                     (moments.volume, moments.centroid, moments.inertia);
-                                draft.add_row(slot, moments.centroid);
+                                rows.add_row(slot, moments.centroid);
                             }
                             Err(Lost::Empty) => {
                                 volumes[row] = 0.0;
-                                draft.keep_row(block, reaches, row);
+                                rows.keep_row(block, reaches, row);
                             }
                             Err(Lost::TooManyFaces) => return Err(SolveError::TooManyFaces),
                         }
                     }
-                    draft.copy_into(block);
-                    overwrite(reaches, &draft.reaches);
+                    rows.copy_into(block);
+                    overwrite(reaches, &rows.reaches);
                     Ok(count)
                 })
             },
@@ -289,22 +287,22 @@ impl PowerDiagram {
             .for_each(|(spare, block)| spare.copy_from_slice(bytemuck::cast_slice(&block.columns)));
         let old = |block: usize| bytemuck::cast_slice::<f32, Label>(&self.reaches[block]);
         (&mut self.faces.blocks, order.par_chunks(BLOCK)).into_par_iter().for_each(|(block, slots)| {
-            DRAFT.with_borrow_mut(|draft| {
-                draft.clear();
+            NEW_ROWS.with_borrow_mut(|rows| {
+                rows.clear();
                 for slot in slots.iter().map(|&slot| slot as usize) {
                     let (own, ends, row) = (shifts[slot], &ends[slot / BLOCK], slot % BLOCK);
                     let span = if row == 0 { 0 } else { ends[row - 1] as usize }..ends[row] as usize;
-                    draft.block.columns.extend(old(slot / BLOCK)[span].iter().filter_map(|label| {
+                    rows.block.columns.extend(old(slot / BLOCK)[span].iter().filter_map(|label| {
                         let (before, other) = (label.shift(), shifts[label.index()]);
                         Label::shifted(
                             new_slot[label.index()],
                             [0, 1, 2].map(|axis| before[axis] + other[axis] - own[axis]),
                         )
                     }));
-                    draft.block.end_row();
+                    rows.block.end_row();
                 }
-                draft.block.couplings.resize(draft.block.columns.len(), 0.0);
-                draft.copy_into(block);
+                rows.block.couplings.resize(rows.block.columns.len(), 0.0);
+                rows.copy_into(block);
             });
         });
         (&mut self.reaches, &self.faces.blocks)
@@ -313,7 +311,7 @@ impl PowerDiagram {
     }
 }
 
-impl Draft {
+impl NewRows {
     fn clear(&mut self) {
         self.block.ends.clear();
         self.block.columns.clear();
@@ -321,13 +319,13 @@ impl Draft {
         self.reaches.clear();
     }
 
-    fn copy_into(&self, block: &mut Block) {
+    fn copy_into(&self, block: &mut RowBlock) {
         overwrite(&mut block.ends, &self.block.ends);
         overwrite(&mut block.columns, &self.block.columns);
         overwrite(&mut block.couplings, &self.block.couplings);
     }
 
-    fn keep_row(&mut self, old: &Block, reaches: &[f32], row: usize) {
+    fn keep_row(&mut self, old: &RowBlock, reaches: &[f32], row: usize) {
         self.block.columns.extend_from_slice(&old.columns[old.span(row)]);
         self.block.couplings.extend_from_slice(&old.couplings[old.span(row)]);
         self.reaches.extend_from_slice(&reaches[old.span(row)]);

@@ -12,13 +12,13 @@ pub const BLOCK: usize = 128;
 
 /// The off-diagonal entries of up to `BLOCK` rows. A column may appear more than once in a row.
 #[derive(Clone, Default)]
-pub struct Block {
+pub struct RowBlock {
     pub ends: Vec<u32>,
     pub columns: Vec<Label>,
     pub couplings: Vec<f32>,
 }
 
-impl Block {
+impl RowBlock {
     #[inline(always)]
     pub fn span(&self, row: usize) -> Range<usize> {
         let start = if row == 0 { 0 } else { self.ends[row - 1] };
@@ -46,13 +46,13 @@ impl Block {
 /// `(L x)_i = sum over j of coupling_ij (x_i - x_j)`.
 #[derive(Clone, Default)]
 pub struct Laplacian {
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<RowBlock>,
 }
 
 impl Laplacian {
     /// A matrix of zeros.
     pub fn empty(rows: usize) -> Self {
-        let block = |first: usize| Block { ends: vec![0; BLOCK.min(rows - first)], ..Block::default() };
+        let block = |first: usize| RowBlock { ends: vec![0; BLOCK.min(rows - first)], ..RowBlock::default() };
         Self { blocks: (0..rows).step_by(BLOCK).map(block).collect() }
     }
 
@@ -75,7 +75,7 @@ impl Laplacian {
     pub fn coarsened(&self) -> Self {
         let (rows, groups) = (self.rows(), self.rows().div_ceil(FAN));
         let merge = |number: usize| {
-            let mut block = Block::default();
+            let mut block = RowBlock::default();
             // Where a column was last put. A stale or clashing entry only repeats a column.
             let mut places = [0_u32; 256];
             for group in number * BLOCK..groups.min((number + 1) * BLOCK) {

@@ -1,6 +1,6 @@
 //! Finds the cells along a line by walking from cell to cell, with no search.
 
-use super::PowerDiagram;
+use super::diagram::PowerDiagram;
 use crate::geometry::{Label, Shift, Vec3};
 
 /// A position in the diagram: one image of one cell.

@@ -3,9 +3,11 @@
 use fearless_simd::Level;
 use nalgebra::Matrix3;
 
-use super::{PowerDiagram, Settings, SolveError, multigrid};
+use super::diagram::{PowerDiagram, gather};
+use super::error::SolveError;
+use super::solver::{SolverSettings, Watcher, multigrid, solve_diagram};
+use crate::base::{Purpose, Random};
 use crate::geometry::{Domain, Shift, Vec3};
-use crate::random::{Purpose, Random};
 
 fn random(seed: u64) -> Random {
     Random::new(seed, Purpose::Estimates, 0)
@@ -194,7 +196,7 @@ fn the_hessian_matches_finite_differences() {
         };
         let (before, at, after) = (along(-1e-7), along(0.0), along(1e-7));
         let mut product = vec![0.0; count];
-        at.faces.blocks[0].multiply(0, &super::diagram::gather(&direction, &at.cell_in), &mut product);
+        at.faces.blocks[0].multiply(0, &gather(&direction, &at.cell_in), &mut product);
         for (slot, derivative) in product.iter().enumerate() {
             let difference = (after.volumes[slot] - before.volumes[slot]) / 2e-7;
             assert!((derivative - difference).abs() < 1e-4 * at.faces.diagonal(slot), "seed {seed}");
@@ -225,7 +227,7 @@ fn multigrid_reduces_the_residual_as_asked() {
 
 struct Unwatched;
 
-impl super::Watcher for Unwatched {}
+impl Watcher for Unwatched {}
 
 fn solve(
     domain: &Domain,
@@ -234,8 +236,8 @@ fn solve(
     lloyd_steps: usize,
     tolerance: f64,
 ) -> Result<PowerDiagram, SolveError> {
-    let settings = Settings { lloyd_steps, tolerance, damping: 1.0, pinned_axis: None };
-    super::solve(domain, points, Some(targets), &settings, &Unwatched).map(|solved| solved.0)
+    let settings = SolverSettings { lloyd_steps, tolerance, damping: 1.0, pinned_axis: None };
+    solve_diagram(domain, points, Some(targets), &settings, &Unwatched).map(|solved| solved.0)
 }
 
 fn filling(domain: &Domain, sizes: Vec<f64>) -> Vec<f64> {

@@ -2,14 +2,15 @@
 
 use rayon::prelude::*;
 
-use super::{Facet, MAX_NODES, Mesh};
+use super::elements::{MAX_NODES, Mesh};
+use super::surface::Facet;
 
 /// What every grain's meshed volume must be within.
 const VOLUME_LIMIT: f64 = 1e-6;
 
 /// See [`super::quality::Measure`].
 #[derive(Clone, Debug)]
-pub struct Figures {
+pub struct MeshQuality {
     pub min_quality: f64,
     pub mean_quality: f64,
     pub min_angle: Option<f64>,
@@ -19,9 +20,9 @@ pub struct Figures {
 
 impl Mesh {
     /// Positive Jacobians, volumes, edge lengths, conformity and periodic pairs.
-    pub(super) fn check(&self, target_volumes: &[f64], max_edge: f64) -> Result<Figures, String> {
+    pub(super) fn check(&self, target_volumes: &[f64], max_edge: f64) -> Result<MeshQuality, String> {
         let mut volumes = vec![0.0; target_volumes.len()];
-        let mut figures = Figures {
+        let mut figures = MeshQuality {
             min_quality: 1.0,
             mean_quality: 0.0,
             min_angle: None,
@@ -112,7 +113,9 @@ impl Mesh {
 #[cfg(test)]
 mod tests {
     use crate::geometry::{Domain, Vec3};
-    use crate::mesh::{Image, Layout, Mesh, Shape};
+    use crate::mesh::elements::{Layout, Mesh};
+    use crate::mesh::image::Image;
+    use crate::mesh::shape::Shape;
 
     /// Two triangles in a square that is periodic along x.
     fn square(damage: impl Fn(&mut Vec<Vec3>, &mut Vec<u32>, &mut Vec<Image>)) -> Mesh {

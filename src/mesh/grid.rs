@@ -1,17 +1,17 @@
 //! A regular grid, whose nodes and elements take no memory.
 
-use super::Image;
+use super::image::Image;
 use crate::geometry::{Domain, Vec3};
 
 /// Equal voxels that fill the box. A 2D grid is one voxel thick.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Grid {
+pub struct VoxelGrid {
     pub cells: [usize; 3],
     size: Vec3,
     dim: usize,
 }
 
-impl Grid {
+impl VoxelGrid {
     pub fn new(domain: &Domain, cells: &[usize]) -> Self {
         Self {
             cells: std::array::from_fn(|axis| cells.get(axis).copied().unwrap_or(1)),

@@ -1,8 +1,10 @@
 //! Voxel and conforming meshes, as one [`Mesh`] type with periodic pairs.
 
 mod check;
-pub mod conforming;
+mod conforming;
+mod elements;
 mod grid;
+mod image;
 mod order;
 mod quality;
 mod shape;
@@ -10,105 +12,9 @@ mod subdivide;
 mod surface;
 pub mod voxel;
 
-pub use check::Figures;
-pub use grid::Grid;
+pub use check::MeshQuality;
+pub use conforming::{ConformingOptions, MESHING_STAGES, Movement, conforming_mesh};
+pub use elements::{Layout, MAX_NODES, Mesh};
+pub use grid::VoxelGrid;
 pub use shape::Shape;
-pub use surface::{Facet, Patch, Surface, face_name};
-
-use crate::geometry::{Domain, Shift, Vec3};
-
-/// The most nodes that an element has.
-pub const MAX_NODES: usize = 20;
-
-/// Elements of one shape and order, each in one grain. Everything counts from 0.
-pub struct Mesh {
-    pub domain: Domain,
-    pub shape: Shape,
-    /// 1 or 2.
-    pub order: u8,
-    /// The grain of each element.
-    pub grains: Vec<u32>,
-    pub layout: Layout,
-    /// In the order of their nodes. No primary node is itself an image.
-    pub images: Vec<Image>,
-    /// Whether the periodic faces are flat.
-    pub is_cut_to_box: bool,
-}
-
-pub enum Layout {
-    /// Nodes and elements follow from the grid, x fastest, and take no memory.
-    Grid(Grid),
-    /// Elements list their nodes in the order of Abaqus, which is also VTK's.
-    Listed { nodes: Vec<Vec3>, connectivity: Vec<u32> },
-}
-
-/// A node that lies a whole number of periods from another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Image {
-    pub node: u32,
-    pub primary: u32,
-    pub shift: Shift,
-}
-
-impl Mesh {
-    pub fn element_count(&self) -> usize {
-        self.grains.len()
-    }
-
-    pub fn node_count(&self) -> usize {
-        match &self.layout {
-            Layout::Grid(grid) => grid.node_count(),
-            Layout::Listed { nodes, .. } => nodes.len(),
-        }
-    }
-
-    pub fn nodes_per_element(&self) -> usize {
-        self.shape.nodes(self.order)
-    }
-
-    #[inline]
-    pub fn node(&self, node: u32) -> Vec3 {
-        match &self.layout {
-            Layout::Grid(grid) => grid.node(node),
-            Layout::Listed { nodes, .. } => nodes[node as usize],
-        }
-    }
-
-    /// An element's nodes, which `buffer` may be needed to hold.
-    #[inline]
-    pub fn element<'a>(&'a self, element: usize, buffer: &'a mut [u32; MAX_NODES]) -> &'a [u32] {
-        let width = self.nodes_per_element();
-        match &self.layout {
-            Layout::Grid(grid) => {
-                buffer[..8].copy_from_slice(&grid.corners(element as u32));
-                &buffer[..width]
-            }
-            Layout::Listed { connectivity, .. } => &connectivity[element * width..][..width],
-        }
-    }
-
-    /// The primary node that `node` is an image of, and the shift from there; or `node` itself.
-    pub fn primary(&self, node: u32) -> (u32, Shift) {
-        let found = self.images.binary_search_by_key(&node, |image| image.node);
-        found.map_or((node, [0; 3]), |at| (self.images[at].primary, self.images[at].shift))
-    }
-
-    /// The elements sorted by grain, and where each grain's start, with the total at the end.
-    pub fn elements_by_grain(&self, grain_count: usize) -> (Vec<u32>, Vec<usize>) {
-        let runs = || self.grains.chunk_by(|a, b| a == b);
-        let mut starts = vec![0; grain_count + 1];
-        runs().for_each(|run| starts[run[0] as usize + 1] += run.len());
-        (0..grain_count).for_each(|grain| starts[grain + 1] += starts[grain]);
-        let (mut sorted, mut next, mut first) = (vec![0; self.grains.len()], starts.clone(), 0);
-        for run in runs() {
-            let place = &mut next[run[0] as usize];
-            sorted[*place..*place + run.len()]
-                .iter_mut()
-                .zip(first..)
-                .for_each(|(slot, element)| *slot = element);
-            *place += run.len();
-            first += run.len() as u32;
-        }
-        (sorted, starts)
-    }
-}
+pub use surface::{FaceNodes, Patch, face_name};

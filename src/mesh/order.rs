@@ -4,27 +4,12 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::{Image, Layout, MAX_NODES, Mesh};
+use super::elements::{Layout, MAX_NODES, Mesh};
+use super::image::{Image, PeriodicKey, periodic_key};
 use crate::geometry::{Shift, Vec3};
 
-/// Up to four nodes, as primary nodes with shifts relative to the first. All images of an edge
-/// or a face have the same key.
-pub(super) type PeriodicKey = [(u32, [i8; 3]); 4];
-
-/// The key of some nodes, and the shift of this image of them.
-pub(super) fn periodic_key(primaries: impl Iterator<Item = (u32, Shift)>) -> (PeriodicKey, Shift) {
-    let mut sorted = [(u32::MAX, [0; 3]); 4];
-    sorted.iter_mut().zip(primaries).for_each(|(slot, primary)| *slot = primary);
-    sorted.sort_unstable();
-    let base = sorted[0].1;
-    let relative = |(node, shift): (u32, Shift)| {
-        (node, if node == u32::MAX { [0; 3] } else { [0, 1, 2].map(|axis| (shift[axis] - base[axis]) as i8) })
-    };
-    (sorted.map(relative), base)
-}
-
 /// A mesh's nodes, and those added between them.
-pub(super) struct Midpoints<'a> {
+pub struct Midpoints<'a> {
     mesh: &'a Mesh,
     pub nodes: Vec<Vec3>,
     is_periodic: Vec<bool>,

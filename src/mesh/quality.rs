@@ -2,11 +2,12 @@
 
 use nalgebra::Matrix3;
 
-use super::{MAX_NODES, Mesh, Shape};
+use super::elements::{MAX_NODES, Mesh};
+use super::shape::Shape;
 use crate::geometry::Vec3;
 
 /// For each corner of a hexahedron, its three neighbours as a right-handed frame.
-pub(super) const HEX_FRAMES: [[usize; 3]; 8] =
+pub const HEX_FRAMES: [[usize; 3]; 8] =
     [[1, 3, 4], [2, 0, 5], [3, 1, 6], [0, 2, 7], [7, 5, 0], [4, 6, 1], [5, 7, 2], [6, 4, 3]];
 
 #[derive(Clone, Copy, Debug)]

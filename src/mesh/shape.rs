@@ -11,7 +11,7 @@ pub enum Shape {
 /// For a simplex with this many corners, turned so that `first` comes first: the corner that then
 /// comes at `place`. The permutation is even, so the simplex keeps its orientation.
 #[inline(always)]
-pub(super) fn turned(corners: usize, first: usize, place: usize) -> usize {
+pub fn turned(corners: usize, first: usize, place: usize) -> usize {
     if corners == 3 { (first + place) % 3 } else { (first ^ place) % 4 }
 }
 

@@ -1,8 +1,8 @@
 //! Three quadrilaterals from each triangle, and four hexahedra from each tetrahedron.
 
+use super::elements::{Layout, MAX_NODES, Mesh};
 use super::order::Midpoints;
-use super::shape::turned;
-use super::{Layout, MAX_NODES, Mesh, Shape};
+use super::shape::{Shape, turned};
 
 impl Mesh {
     /// Each corner of a simplex gets the element between it and the simplex's centre.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::order::periodic_key;
-use super::{MAX_NODES, Mesh};
+use super::elements::{MAX_NODES, Mesh};
+use super::image::periodic_key;
 use crate::geometry::{AXES, Shift, Vec3};
 
 /// One side of an element.
@@ -24,7 +24,7 @@ pub struct Patch {
 }
 
 /// The nodes on the flat faces of the box.
-pub struct Surface {
+pub struct FaceNodes {
     /// Each such node, with a bit for each face that it is on: low x, high x, low y and so on.
     pub nodes: Vec<(u32, u8)>,
 }
@@ -47,9 +47,9 @@ impl Mesh {
             .sum()
     }
 
-    pub fn surface(&self) -> Surface {
+    pub fn surface(&self) -> FaceNodes {
         let all = (0..self.node_count() as u32).into_par_iter().with_min_len(4096);
-        Surface {
+        FaceNodes {
             nodes: all
                 .map(|node| (node, self.faces_at(self.node(node))))
                 .filter(|entry| entry.1 != 0)

@@ -2,9 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::{Grid, Image, Layout, Mesh, Shape};
+use super::elements::{Layout, MAX_NODES, Mesh};
+use super::grid::VoxelGrid;
+use super::image::Image;
+use super::shape::Shape;
 use crate::geometry::{Vec3, bounding_box};
-use crate::microstructure::{Microstructure, NO_GRAIN};
+use crate::microstructure::{Microstructure, NO_GRAIN, Probe};
 
 /// Rows of voxels to a parallel task. Each starts its walk afresh, so results do not depend on
 /// the number of threads.
@@ -16,13 +19,13 @@ pub trait GrainLocator: Clone + Sync {
     fn grain_at(&mut self, point: &Vec3) -> (u32, f64);
 }
 
-impl GrainLocator for crate::microstructure::Probe<'_> {
+impl GrainLocator for Probe<'_> {
     fn grain_at(&mut self, point: &Vec3) -> (u32, f64) {
         self.locate(point)
     }
 }
 
-impl Grid {
+impl VoxelGrid {
     /// The grain of each voxel, a run at a time.
     fn label(&self, locator: &impl GrainLocator) -> Vec<u32> {
         let ([across, up, _], per_length) = (self.cells, 1.0 / self.spacing().x);
@@ -68,7 +71,7 @@ impl Grid {
     }
 }
 
-pub fn mesh(microstructure: &Microstructure, grid: Grid) -> Mesh {
+pub fn mesh(microstructure: &Microstructure, grid: VoxelGrid) -> Mesh {
     let domain = microstructure.domain.clone();
     Mesh {
         shape: if domain.dim == 2 { Shape::Quad } else { Shape::Hex },
@@ -84,7 +87,7 @@ pub fn mesh(microstructure: &Microstructure, grid: Grid) -> Mesh {
 impl Mesh {
     /// Only the voxels inside the domain's walls, and their nodes.
     pub fn without_void(self) -> Self {
-        let (mut connectivity, mut buffer) = (Vec::new(), [0; super::MAX_NODES]);
+        let (mut connectivity, mut buffer) = (Vec::new(), [0; MAX_NODES]);
         for element in (0..self.element_count()).filter(|&element| self.grains[element] != NO_GRAIN) {
             connectivity.extend_from_slice(self.element(element, &mut buffer));
         }
@@ -122,14 +125,14 @@ pub fn counts(grains: &[u32], grain_count: usize) -> Vec<u64> {
 }
 
 /// A count along the longest side, above that of `grid`, at which every grain has a voxel.
-pub fn sufficient_resolution(microstructure: &Microstructure, grid: &Grid) -> usize {
+pub fn sufficient_resolution(microstructure: &Microstructure, grid: &VoxelGrid) -> usize {
     let grains = &microstructure.grains;
     let mut smallest_first: Vec<usize> = (0..grains.len()).collect();
     smallest_first.par_sort_by(|&a, &b| grains[a].volume.total_cmp(&grains[b].volume));
     let mut count = grid.cells[microstructure.domain.size.imax()];
     loop {
         count += count.div_ceil(12);
-        let finer = Grid::along_longest(&microstructure.domain, count);
+        let finer = VoxelGrid::along_longest(&microstructure.domain, count);
         let is_sampled = |&grain: &usize| finer.samples(microstructure, grain);
         if count > 1 << 30 || smallest_first.chunks(1024).all(|some| some.par_iter().all(is_sampled)) {
             return count;

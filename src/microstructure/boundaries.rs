@@ -2,40 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::Microstructure;
-use super::orientations::largest_first;
+use super::phase::{ANGLE_BINS, AngleHistogram, angle_bin};
+use super::polycrystal::Microstructure;
+use super::shares::largest_first;
+use crate::base::Random;
 use crate::crystal::Orientation;
-use crate::random::Random;
 
-const BIN_DEGREES: f64 = 5.0;
-const BINS: usize = 37;
 const TRIES_PER_GRAIN: usize = 300;
 const MOST_TRIES: usize = 5_000_000;
 /// Only grains this alike in volume swap orientations, so the texture is kept.
 const VOLUME_RATIO: f64 = 1.25;
-
-/// The share of the neighbouring pairs in each bin of angle.
-#[derive(Clone, Debug)]
-pub struct AngleHistogram(pub [f64; BINS]);
-
-fn bin(degrees: f64) -> usize {
-    ((degrees / BIN_DEGREES) as usize).min(BINS - 1)
-}
-
-impl AngleHistogram {
-    /// `None` if there are no pairs.
-    pub fn of(degrees: impl Iterator<Item = f64>) -> Option<Self> {
-        let mut counts = [0.0; BINS];
-        degrees.for_each(|angle| counts[bin(angle)] += 1.0);
-        let total: f64 = counts.iter().sum();
-        (total > 0.0).then(|| Self(counts.map(|count| count / total)))
-    }
-
-    /// The share of the pairs that would have to change bins.
-    pub fn distance(&self, other: &Self) -> f64 {
-        0.5 * self.0.iter().zip(other.0).map(|(a, b)| (a - b).abs()).sum::<f64>()
-    }
-}
 
 impl Microstructure {
     /// The grains of a phase, and for each the places in that list of its neighbours.
@@ -79,15 +55,17 @@ impl Microstructure {
             members.iter().map(|&grain| self.grains[grain].orientation()).collect();
         let (order, symmetry) = (largest_first(&volumes), self.phases[phase].symmetry.clone());
         // Each pair is counted from both of its grains.
-        let count = |excess: &mut [f64; BINS], orientations: &[Orientation], grain: usize, weight: f64| {
-            neighbours[grain].iter().for_each(|&other| {
-                excess[bin(symmetry.disorientation(orientations[grain], orientations[other]))] += weight
-            });
-        };
+        let count =
+            |excess: &mut [f64; ANGLE_BINS], orientations: &[Orientation], grain: usize, weight: f64| {
+                neighbours[grain].iter().for_each(|&other| {
+                    excess[angle_bin(symmetry.disorientation(orientations[grain], orientations[other]))] +=
+                        weight
+                });
+            };
         let total = neighbours.iter().map(Vec::len).sum::<usize>() as f64;
         let mut excess = target.0.map(|share| -share * total);
         (0..members.len()).for_each(|grain| count(&mut excess, &orientations, grain, 1.0));
-        let cost = |excess: &[f64; BINS]| excess.iter().map(|count| count * count).sum::<f64>();
+        let cost = |excess: &[f64; ANGLE_BINS]| excess.iter().map(|count| count * count).sum::<f64>();
         for _ in 0..(TRIES_PER_GRAIN * members.len()).min(MOST_TRIES) {
             let a = random.below(members.len());
             let first = order.partition_point(|&other| volumes[other] > volumes[a] * VOLUME_RATIO);

@@ -1,9 +1,8 @@
 //! Of the box, the counts and the sizes, any two fix the third.
 
-use super::{SizeSource, phase_key};
-use crate::error::{Error, Result, require};
+use super::sizes::SizeSource;
+use crate::base::{Error, Purpose, Random, Result, require};
 use crate::geometry::{Label, precise_sum};
-use crate::random::{Purpose, Random};
 
 pub const MAX_GRAINS: usize = 100_000_000;
 const _: () = assert!(MAX_GRAINS < Label::INDICES);
@@ -50,7 +49,7 @@ impl Budget {
                 "needs `grains`, a `diameter`, a `volume` or a `table`"
             );
             grains += demand.count.unwrap_or(0) as f64;
-            afford(grains).map_err(|error| error.under("grains").under(&phase_key(phase)))?;
+            afford(grains).map_err(|error| error.under_key("grains").under_key(&phase_key(phase)))?;
         }
         let mut volumes: Vec<Vec<f64>> = (0..demands.len())
             .map(|phase| draws(phase).take(demands[phase].count.unwrap_or(0)).collect())
@@ -71,7 +70,7 @@ impl Budget {
             let share = fractions[phase] * domain_volume;
             if demands[phase].count.is_none() {
                 grains += share / demands[phase].sizes.rough_mean_volume(dim);
-                afford(grains).map_err(|error| error.under(&phase_key(phase)))?;
+                afford(grains).map_err(|error| error.under_key(&phase_key(phase)))?;
                 *drawn = fill(share, draws(phase));
             }
             let scale = share / precise_sum(drawn.iter().copied());
@@ -173,10 +172,15 @@ fn implied_volume(demands: &[Demand], own: &[Option<f64>], fractions: &[f64]) ->
     }
 }
 
+/// Where a job lists a phase, for messages.
+pub fn phase_key(phase: usize) -> String {
+    format!("phases[{phase}]")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::microstructure::Distribution;
+    use crate::microstructure::sizes::Distribution;
 
     type Row = (Option<usize>, Option<f64>, Option<f64>);
 

@@ -5,15 +5,15 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::geometry::{Domain, Integrals, Label, Outline, Plane, Shift, Vec3};
-use crate::laguerre::{PowerDiagram, Walker};
+use crate::geometry::{CuttingPlane, Domain, Integrals, Label, Outline, Shift, Vec3};
+use crate::laguerre::{PowerDiagram, SolveError, Walker};
 
 /// What [`Probe::locate`] gives outside the walls.
 pub const NO_GRAIN: u32 = u32::MAX;
 /// The labels of a slab's low and high faces.
 const SLAB_FACES: [usize; 2] = [12, 13];
 
-pub struct Cells {
+pub struct LaguerreCells {
     /// In a space that is squeezed so that the grains are round.
     pub diagram: PowerDiagram,
     /// From that space to the real one. Its product is 1, so volumes are the same in both.
@@ -44,7 +44,7 @@ pub struct Stack {
 }
 
 /// A convex part of a grain.
-pub struct Piece {
+pub struct ConvexPiece {
     pub outline: Outline,
     cell: usize,
     slab: usize,
@@ -71,7 +71,7 @@ impl Stack {
     }
 }
 
-impl Cells {
+impl LaguerreCells {
     pub fn new(diagram: PowerDiagram, stretch: Vec3, gluing: Option<Gluing>) -> Self {
         Self { diagram, stretch, gluing, stacks: BTreeMap::new(), hosts: Vec::new() }
     }
@@ -117,7 +117,7 @@ impl Cells {
 
     /// The last bits of a cell depend on the order of its cuts, and a conforming mesh on those
     /// bits. After this, the cells are exactly those that the stored tables give back.
-    pub fn forget_history(&mut self) -> Result<(), crate::laguerre::SolveError> {
+    pub fn forget_history(&mut self) -> Result<(), SolveError> {
         let stretch = self.stretch;
         self.diagram.rebuild(|generator| generator.component_mul(&stretch).component_div(&stretch))
     }
@@ -127,13 +127,13 @@ impl Cells {
         &self,
         diagram: &PowerDiagram,
         cell: usize,
-        planes: impl Iterator<Item = Plane>,
+        planes: impl Iterator<Item = CuttingPlane>,
     ) -> Outline {
-        let squeezed = planes.map(|plane| Plane {
+        let squeezed = planes.map(|plane| CuttingPlane {
             normal: Vec3::from(plane.normal).component_mul(&self.stretch).into(),
             ..plane
         });
-        let mut outline = diagram.outline_within(cell, &squeezed.collect::<SmallVec<[Plane; 6]>>());
+        let mut outline = diagram.outline_within(cell, &squeezed.collect::<SmallVec<[CuttingPlane; 6]>>());
         outline.vertices.iter_mut().for_each(|vertex| vertex.component_mul_assign(&self.stretch));
         outline
     }
@@ -143,7 +143,7 @@ impl Cells {
         let base = normal.dot(&self.generator(cell));
         let plane = |side: usize| {
             let sign = [-1.0, 1.0][side];
-            Some(Plane {
+            Some(CuttingPlane {
                 normal: (normal * sign).into(),
                 offset: sign * (base + bounds[side]?),
                 label: Label::wall(SLAB_FACES[side] as u32),
@@ -154,7 +154,7 @@ impl Cells {
 
     /// A grain's pieces side by side, with its first cell around its generator and then moved
     /// by `translation`.
-    pub(super) fn pieces(&self, domain: &Domain, grain: usize, translation: Vec3) -> Vec<Piece> {
+    pub(super) fn pieces(&self, domain: &Domain, grain: usize, translation: Vec3) -> Vec<ConvexPiece> {
         let mut pieces = Vec::new();
         for cell in self.cells_of(grain) {
             let (stack, translation) =
@@ -167,7 +167,7 @@ impl Cells {
                     |stack| self.slab(cell, stack.normal, stack.bounds(slab)),
                 );
                 outline.vertices.iter_mut().for_each(|vertex| *vertex += translation);
-                pieces.push(Piece { outline, cell, slab, translation });
+                pieces.push(ConvexPiece { outline, cell, slab, translation });
             }
         }
         pieces
@@ -199,7 +199,7 @@ impl Cells {
     pub(super) fn behind(
         &self,
         domain: &Domain,
-        piece: &Piece,
+        piece: &ConvexPiece,
         label: Label,
         corners: &[u32],
     ) -> Option<SmallVec<[usize; 2]>> {
@@ -233,7 +233,7 @@ impl Cells {
 /// Finds grains quickly, when each point asked for is near the last.
 #[derive(Clone, Copy)]
 pub struct Probe<'a> {
-    cells: &'a Cells,
+    cells: &'a LaguerreCells,
     walker: Walker<'a>,
 }
 

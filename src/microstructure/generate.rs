@@ -2,15 +2,17 @@
 
 use rayon::prelude::*;
 
-use super::{
-    Cells, Findings, Grain, Lamellae, Microstructure, OrientationSource, Phase, Placement, StopRule,
-    multilevel,
-};
-use crate::error::{Error, Result};
+use super::cells::LaguerreCells;
+use super::lamellae::Lamellae;
+use super::multilevel;
+use super::orientations::OrientationSource;
+use super::phase::Phase;
+use super::placement::Placement;
+use super::polycrystal::{Findings, Grain, Microstructure};
+use super::stopping::StopRule;
+use crate::base::{Error, Purpose, Random, Result, memory};
 use crate::geometry::{Domain, Unit, Vec3, ball_diameter};
-use crate::laguerre::{self, PowerDiagram, Settings, Watcher};
-use crate::memory;
-use crate::random::{Purpose, Random};
+use crate::laguerre::{PowerDiagram, SolverSettings, Watcher, solve_diagram};
 
 /// Everything that decides a microstructure, checked and with no gaps.
 pub struct Recipe {
@@ -68,7 +70,7 @@ impl PhaseRecipe {
 
 #[derive(Clone, Debug)]
 pub struct Method {
-    pub settings: Settings,
+    pub settings: SolverSettings,
     pub has_volume_control: bool,
     pub stop: StopRule,
     /// The mean grain's shape, with a product of 1.
@@ -78,12 +80,12 @@ pub struct Method {
     pub centroid_steps: Option<usize>,
 }
 
-struct Progress<'a> {
+struct StepWatcher<'a> {
     report: &'a dyn Fn(usize, f64),
     stop: StopRule,
 }
 
-impl Watcher for Progress<'_> {
+impl Watcher for StepWatcher<'_> {
     fn report(&self, steps: usize, error: f64) {
         (self.report)(steps, error);
     }
@@ -144,7 +146,7 @@ impl Recipe {
         targets: &[f64],
         findings: &mut Findings,
         report: &dyn Fn(usize, f64),
-    ) -> Result<Cells> {
+    ) -> Result<LaguerreCells> {
         let (method, settings) = (&self.method, &self.method.settings);
         let squeezed = self.domain.stretched(method.aspect.map(f64::recip));
         for start in &mut starts {
@@ -152,8 +154,8 @@ impl Recipe {
             settings.pinned_axis.into_iter().for_each(|axis| start[axis] = 0.5 * squeezed.size[axis]);
         }
         let centroids = method.centroid_steps.map(|_| starts.clone());
-        let watcher = Progress { report, stop: method.stop };
-        let solved = laguerre::solve(
+        let watcher = StepWatcher { report, stop: method.stop };
+        let solved = solve_diagram(
             &squeezed,
             starts,
             method.has_volume_control.then_some(targets),
@@ -177,13 +179,15 @@ impl Recipe {
                 .collect();
         }
         let Some(cells_per_grain) = method.cells_per_grain else {
-            return Ok(Cells::new(diagram, method.aspect, None));
+            return Ok(LaguerreCells::new(diagram, method.aspect, None));
         };
-        let (mut random, watcher) =
-            (Random::new(self.seed, Purpose::SmallCells, 0), Progress { report, stop: StopRule::default() });
+        let (mut random, watcher) = (
+            Random::new(self.seed, Purpose::SmallCells, 0),
+            StepWatcher { report, stop: StopRule::default() },
+        );
         let (fine, gluing) =
             multilevel::refine(&diagram, targets, cells_per_grain, settings, &mut random, &watcher)?;
-        Ok(Cells::new(fine, method.aspect, Some(gluing)))
+        Ok(LaguerreCells::new(fine, method.aspect, Some(gluing)))
     }
 }
 

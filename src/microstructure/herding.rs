@@ -6,9 +6,10 @@
 
 use rayon::prelude::*;
 
-use super::orientations::largest_first;
+use super::phase::TextureFit;
+use super::shares::largest_first;
+use crate::base::Random;
 use crate::crystal::{Orientation, Symmetry};
-use crate::random::Random;
 
 /// How many measured orientations stand for the texture, and how many may be chosen.
 const REFERENCES: usize = 10_000;
@@ -16,14 +17,6 @@ const CANDIDATES: usize = 2000;
 /// With more grains, an even draw is as good, and repeats fewer orientations.
 const MOST_HERDED: usize = 4000;
 const SWEEPS: usize = 5;
-
-/// Kernel distances from the measured texture, relative to that texture's own norm.
-#[derive(Clone, Copy, Debug)]
-pub struct TextureFit {
-    pub distance: f64,
-    /// What independent draws would give, as a root mean square.
-    pub random_draws: f64,
-}
 
 /// The de la Vallee Poussin kernel, with a half-width of 10 degrees and of 20.
 fn kernels(symmetry: &Symmetry, a: Orientation, b: Orientation) -> (f64, f64) {
@@ -45,7 +38,7 @@ fn stratified<T: Copy>(all: &[T], count: usize, random: &mut Random) -> Vec<T> {
     (0..count).map(|run| all[(run * all.len() + random.below(all.len())) / count]).collect()
 }
 
-pub(super) fn choose(
+pub fn choose(
     measured: &[Orientation],
     volumes: &[f64],
     symmetry: &Symmetry,

@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::{Cells, Grain, Microstructure};
+use super::cells::LaguerreCells;
+use super::polycrystal::{Grain, Microstructure};
+use crate::base::Random;
 use crate::crystal::Orientation;
 use crate::geometry::Vec3;
-use crate::random::Random;
 
-pub const MAX_PER_GRAIN: usize = 200;
+pub const MAX_LAMELLAE: usize = 200;
 /// In 2D, a habit plane nearer than this sine to the plane itself leaves no clear trace.
 const LEAST_TRACE: f64 = 0.3;
 
@@ -39,13 +40,13 @@ impl Lamellae {
         match self.spacing {
             Spacing::Count(count) => count,
             Spacing::Thickness(thickness) => {
-                ((self.fraction * width / thickness).round() as usize).clamp(1, MAX_PER_GRAIN)
+                ((self.fraction * width / thickness).round() as usize).clamp(1, MAX_LAMELLAE)
             }
         }
     }
 }
 
-impl Cells {
+impl LaguerreCells {
     /// The heights of evenly spaced slabs of one thickness that hold the lamellae's fraction.
     fn slab_heights(&self, cell: usize, normal: Vec3, lamellae: &Lamellae) -> Vec<f64> {
         let (dim, generator) = (self.diagram.domain().dim, self.generator(cell));

@@ -5,21 +5,20 @@
 //! most, and the volumes are shared out and fitted again.
 
 use super::cells::Gluing;
-use crate::error::{Error, Result};
+use crate::base::{Error, Random, Result};
 use crate::geometry::{Shift, Vec3, bounding_box};
-use crate::laguerre::{self, PowerDiagram, Settings, Watcher};
-use crate::random::Random;
+use crate::laguerre::{PowerDiagram, SolverSettings, Watcher, solve_diagram};
 
 const MAX_ROUNDS: usize = 60;
 /// A face with less than this share of a cell's contacts does not hold it to its grain.
 const WEAK: f64 = 0.02;
 const LLOYD_STEPS: usize = 3;
 
-pub(super) fn refine(
+pub fn refine(
     coarse: &PowerDiagram,
     volumes: &[f64],
     cells_per_grain: f64,
-    settings: &Settings,
+    settings: &SolverSettings,
     random: &mut Random,
     watcher: &dyn Watcher,
 ) -> Result<(PowerDiagram, Gluing)> {
@@ -45,8 +44,8 @@ pub(super) fn refine(
         grain_of.iter().for_each(|&grain| counts[grain as usize] += 1.0);
         grain_of.iter().map(|&grain| volumes[grain as usize] / counts[grain as usize]).collect::<Vec<f64>>()
     };
-    let settings = Settings { lloyd_steps: LLOYD_STEPS, damping: 1.0, ..*settings };
-    let (mut fine, _) = laguerre::solve(domain, generators, Some(&shares(&grain_of)), &settings, watcher)
+    let settings = SolverSettings { lloyd_steps: LLOYD_STEPS, damping: 1.0, ..*settings };
+    let (mut fine, _) = solve_diagram(domain, generators, Some(&shares(&grain_of)), &settings, watcher)
         .map_err(Error::numerical)?;
     for _ in 0..MAX_ROUNDS {
         let shifts = main_bodies(&fine, &grain_of, volumes.len());

@@ -6,12 +6,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::orientations::{largest_first, share_out};
-use super::{PhaseRecipe, phase_key};
-use crate::error::{Error, Result, Under, require};
+use super::budget::phase_key;
+use super::generate::PhaseRecipe;
+use super::shares::{largest_first, share_out};
+use crate::base::{Error, KeyContext, Purpose, Random, Result, require};
 use crate::geometry::{Axis, Domain, Vec3, ball_diameter};
-use crate::input::Part;
-use crate::random::{Purpose, Random};
+use crate::input::MixturePart;
 
 const MAX_COUNT: usize = 1000;
 /// After this many draws a point is taken even inside a cluster, as when clusters fill the box.
@@ -78,7 +78,7 @@ pub enum Placement {
     Gradient(Gradient),
 }
 
-impl Part for PlacementSpec {
+impl MixturePart for PlacementSpec {
     fn weight(&self) -> Option<f64> {
         self.weight
     }
@@ -114,7 +114,7 @@ impl PlacementSpec {
                 ));
             }
         };
-        axis.index(dim).under(key)?;
+        axis.index(dim).under_key(key)?;
         require!((1..=MAX_COUNT).contains(&count), key, "the count must be from 1 to {MAX_COUNT}");
         Ok(Some(placement))
     }
@@ -131,7 +131,7 @@ struct Group {
 }
 
 /// Fills in the positions of every phase that has none.
-pub fn place(domain: &Domain, phases: &mut [PhaseRecipe], seed: u64) -> Result<()> {
+pub fn place_generators(domain: &Domain, phases: &mut [PhaseRecipe], seed: u64) -> Result<()> {
     let mut groups = groups(phases, seed);
     let bands = groups
         .iter()
@@ -153,7 +153,7 @@ pub fn place(domain: &Domain, phases: &mut [PhaseRecipe], seed: u64) -> Result<(
             _ => None,
         };
         clash.map_or(Ok(()), |reason| {
-            Err(Error::at_key("placement", reason).under(&phase_key(group.phase)))
+            Err(Error::at_key("placement", reason).under_key(&phase_key(group.phase)))
         })?;
     }
     lay_out_bands(&mut groups);

@@ -1,6 +1,6 @@
 //! Measures of a grain's shape.
 
-use super::Microstructure;
+use super::polycrystal::Microstructure;
 use crate::geometry::{Integrals, SPECK, aspect_ratio, sphericity};
 
 #[derive(Clone, Debug)]

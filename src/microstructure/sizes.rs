@@ -3,10 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result, Under, positive, require};
+use crate::base::{Error, KeyContext, Purpose, Random, Result, positive, require};
 use crate::geometry::ball_volume;
-use crate::input::{Or, Part};
-use crate::random::{Purpose, Random};
+use crate::input::{MixturePart, ShortOrLong};
 
 /// A distribution: exactly one of its kinds.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -16,7 +15,7 @@ pub struct DistributionSpec {
     #[serde(alias = "fraction")]
     weight: Option<f64>,
     constant: Option<f64>,
-    #[schemars(with = "Option<Or<[f64; 2], Limits>>")]
+    #[schemars(with = "Option<ShortOrLong<[f64; 2], Limits>>")]
     uniform: Option<Limits>,
     normal: Option<Spread>,
     lognormal: Option<Spread>,
@@ -59,7 +58,7 @@ pub enum Distribution {
     Listed(Vec<(f64, f64)>),
 }
 
-impl Part for DistributionSpec {
+impl MixturePart for DistributionSpec {
     fn weight(&self) -> Option<f64> {
         self.weight
     }
@@ -73,10 +72,10 @@ impl DistributionSpec {
 
     fn check_kind(&self) -> Result<Distribution> {
         match (self.constant, &self.uniform, &self.normal, &self.lognormal, &self.mixture) {
-            (Some(value), None, None, None, None) => Distribution::constant(value).under("constant"),
-            (None, Some(limits), None, None, None) => limits.check().under("uniform"),
-            (None, None, Some(spread), None, None) => spread.check(false).under("normal"),
-            (None, None, None, Some(spread), None) => spread.check(true).under("lognormal"),
+            (Some(value), None, None, None, None) => Distribution::constant(value).under_key("constant"),
+            (None, Some(limits), None, None, None) => limits.check().under_key("uniform"),
+            (None, None, Some(spread), None, None) => spread.check(false).under_key("normal"),
+            (None, None, None, Some(spread), None) => spread.check(true).under_key("lognormal"),
             (None, None, None, None, Some(parts)) => {
                 Self::shares(parts, Self::check_kind).map(Distribution::Mixture)
             }

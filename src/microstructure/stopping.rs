@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, require};
+use crate::base::{Result, require};
 use crate::geometry::{aspect_ratio, ball_diameter, sphericity};
 use crate::laguerre::PowerDiagram;
 

@@ -2,23 +2,15 @@
 
 use std::io::{self, Write};
 
-use super::Deck;
+use super::deck::Deck;
+use super::supports::{reference_name, reference_node};
 use crate::export::names::identifiers;
-use crate::export::text::{Text, real, stream_each};
-use crate::geometry::{AXES, Vec3};
-use crate::mesh::{Layout, MAX_NODES, Mesh, face_name};
+use crate::folder::{Text, real, stream_each};
+use crate::geometry::Vec3;
+use crate::mesh::{Layout, MAX_NODES, face_name};
 
 /// No data line may hold more entries.
 const PER_LINE: usize = 16;
-
-/// The node whose displacement is that across the box along a periodic axis, counting from 0.
-pub(super) fn reference_node(mesh: &Mesh, axis: usize) -> u32 {
-    (mesh.node_count() + mesh.domain.periodic_axes().take_while(|&other| other < axis).count()) as u32
-}
-
-pub(super) fn reference_name(axis: usize) -> String {
-    format!("REF_{}", AXES[axis].to_ascii_uppercase())
-}
 
 fn add_numbers(text: &mut Vec<u8>, members: &[u32]) {
     for line in members.chunks(PER_LINE) {
@@ -30,156 +22,138 @@ fn add_numbers(text: &mut Vec<u8>, members: &[u32]) {
     }
 }
 
-impl Deck<'_> {
-    pub(super) fn write_mesh(&self, out: &mut (impl Write + Send)) -> io::Result<()> {
-        self.write_nodes(out)?;
-        self.write_elements(out)?;
-        self.write_element_sets(out)?;
-        self.write_node_sets(out)
-    }
+pub fn write_mesh(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
+    write_nodes(deck, out)?;
+    write_elements(deck, out)?;
+    write_element_sets(deck, out)?;
+    write_node_sets(deck, out)
+}
 
-    fn write_nodes(&self, out: &mut (impl Write + Send)) -> io::Result<()> {
-        let (mesh, dim) = (self.mesh, self.mesh.domain.dim);
-        let add_node = |text: &mut Vec<u8>, node: u32, point: Vec3| {
+fn write_nodes(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
+    let (mesh, dim) = (deck.mesh, deck.mesh.domain.dim);
+    let add_node = |text: &mut Vec<u8>, node: u32, point: Vec3| {
+        text.integer(node + 1);
+        point.iter().take(dim).for_each(|&value| {
+            text.text(",").real(value);
+        });
+        text.text("\n");
+    };
+    writeln!(out, "*NODE")?;
+    if let Layout::Grid(grid) = &mesh.layout {
+        let printed = |axis: usize| {
+            (0..=grid.cells[axis]).map(|plane| format!(",{}", real(grid.coordinate(axis, plane)))).collect()
+        };
+        let coordinates: Vec<Vec<String>> = (0..dim).map(printed).collect();
+        stream_each(out, mesh.node_count(), 8192, |node, text| {
             text.integer(node + 1);
-            point.iter().take(dim).for_each(|&value| {
-                text.text(",").real(value);
+            coordinates.iter().zip(grid.planes(node as u32)).for_each(|(printed, plane)| {
+                text.text(&printed[plane]);
             });
             text.text("\n");
-        };
-        writeln!(out, "*NODE")?;
-        if let Layout::Grid(grid) = &mesh.layout {
-            let printed = |axis: usize| {
-                (0..=grid.cells[axis])
-                    .map(|plane| format!(",{}", real(grid.coordinate(axis, plane))))
-                    .collect()
-            };
-            let coordinates: Vec<Vec<String>> = (0..dim).map(printed).collect();
-            stream_each(out, mesh.node_count(), 8192, |node, text| {
-                text.integer(node + 1);
-                coordinates.iter().zip(grid.planes(node as u32)).for_each(|(printed, plane)| {
-                    text.text(&printed[plane]);
-                });
-                text.text("\n");
-            })?;
-        } else {
-            stream_each(out, mesh.node_count(), 4096, |node, text| {
-                add_node(text, node as u32, mesh.node(node as u32))
-            })?;
-        }
-        for axis in mesh.domain.periodic_axes() {
-            let mut text = format!("*NODE, NSET={}\n", reference_name(axis)).into_bytes();
-            add_node(&mut text, reference_node(mesh, axis), Vec3::ith(axis, mesh.domain.size[axis]));
-            out.write_all(&text)?;
-        }
-        Ok(())
-    }
-
-    fn write_elements(&self, out: &mut (impl Write + Send)) -> io::Result<()> {
-        let mesh = self.mesh;
-        writeln!(
-            out,
-            "*ELEMENT, TYPE={}, ELSET=ALL_ELEMENTS",
-            self.spec.element_name(mesh.shape, mesh.order)
-        )?;
-        stream_each(out, mesh.element_count(), 4096, |element, text| {
-            text.integer(element + 1);
-            for (place, node) in mesh.element(element, &mut [0; MAX_NODES]).iter().enumerate() {
-                text.text(",");
-                if place + 1 == PER_LINE {
-                    text.text("\n");
-                }
-                text.integer(node + 1);
-            }
-            text.text("\n");
-        })
-    }
-
-    fn write_element_sets(&self, out: &mut (impl Write + Send)) -> io::Result<()> {
-        let ((sorted, starts), grains) = (&self.by_grain, &self.microstructure.grains);
-        let per_chunk = (32_768 * grains.len() / sorted.len()).clamp(1, 4096);
-        stream_each(out, grains.len(), per_chunk, |grain, text| {
-            if self.is_meshed(grain) {
-                text.text("*ELSET, ELSET=GRAIN_").integer(grain + 1).text("\n");
-                add_numbers(text, &sorted[starts[grain]..starts[grain + 1]]);
-            }
         })?;
-        for (phase, name) in identifiers(&self.microstructure.phases).iter().enumerate() {
-            let members: Vec<usize> = (0..grains.len())
-                .filter(|&grain| grains[grain].phase as usize == phase && self.is_meshed(grain))
-                .collect();
-            if !members.is_empty() {
-                writeln!(out, "*ELSET, ELSET=PHASE_{}", name.to_uppercase())?;
-            }
-            for line in members.chunks(PER_LINE / 2) {
-                writeln!(
-                    out,
-                    "{}",
-                    line.iter().map(|grain| format!("GRAIN_{}", grain + 1)).collect::<Vec<_>>().join(",")
-                )?;
-            }
-        }
-        Ok(())
+    } else {
+        stream_each(out, mesh.node_count(), 4096, |node, text| {
+            add_node(text, node as u32, mesh.node(node as u32))
+        })?;
     }
-
-    /// Faces, edges and corners: X0, X0Y1, X0Y1Z0 and so on.
-    fn write_node_sets(&self, out: &mut impl Write) -> io::Result<()> {
-        let mut sets: Vec<u8> = (1..64).filter(|faces| faces & faces >> 1 & 0b010101 == 0).collect();
-        sets.sort_by_key(|faces| faces.count_ones());
-        for faces in sets {
-            let members: Vec<u32> = self
-                .surface
-                .nodes
-                .iter()
-                .filter(|entry| entry.1 & faces == faces)
-                .map(|entry| entry.0)
-                .collect();
-            if !members.is_empty() {
-                let name: String = (0..6).filter(|face| faces >> face & 1 == 1).map(face_name).collect();
-                let mut text = format!("*NSET, NSET={name}\n").into_bytes();
-                add_numbers(&mut text, &members);
-                out.write_all(&text)?;
-            }
-        }
-        Ok(())
+    for axis in mesh.domain.periodic_axes() {
+        let mut text = format!("*NODE, NSET={}\n", reference_name(axis)).into_bytes();
+        add_node(&mut text, reference_node(mesh, axis), Vec3::ith(axis, mesh.domain.size[axis]));
+        out.write_all(&text)?;
     }
+    Ok(())
+}
 
-    /// Each image is tied straight to its primary node, so no eliminated freedom is used again.
-    pub(super) fn write_constraints(&self, out: &mut (impl Write + Send)) -> io::Result<()> {
-        let mesh = self.mesh;
-        if !mesh.images.is_empty() {
+fn write_elements(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
+    let mesh = deck.mesh;
+    writeln!(out, "*ELEMENT, TYPE={}, ELSET=ALL_ELEMENTS", deck.spec.element_name(mesh.shape, mesh.order))?;
+    stream_each(out, mesh.element_count(), 4096, |element, text| {
+        text.integer(element + 1);
+        for (place, node) in mesh.element(element, &mut [0; MAX_NODES]).iter().enumerate() {
+            text.text(",");
+            if place + 1 == PER_LINE {
+                text.text("\n");
+            }
+            text.integer(node + 1);
+        }
+        text.text("\n");
+    })
+}
+
+fn write_element_sets(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
+    let ((sorted, starts), grains) = (&deck.by_grain, &deck.microstructure.grains);
+    let per_chunk = (32_768 * grains.len() / sorted.len()).clamp(1, 4096);
+    stream_each(out, grains.len(), per_chunk, |grain, text| {
+        if deck.is_meshed(grain) {
+            text.text("*ELSET, ELSET=GRAIN_").integer(grain + 1).text("\n");
+            add_numbers(text, &sorted[starts[grain]..starts[grain + 1]]);
+        }
+    })?;
+    for (phase, name) in identifiers(&deck.microstructure.phases).iter().enumerate() {
+        let members: Vec<usize> = (0..grains.len())
+            .filter(|&grain| grains[grain].phase as usize == phase && deck.is_meshed(grain))
+            .collect();
+        if !members.is_empty() {
+            writeln!(out, "*ELSET, ELSET=PHASE_{}", name.to_uppercase())?;
+        }
+        for line in members.chunks(PER_LINE / 2) {
             writeln!(
                 out,
-                "** u(image) - u(primary) = u(REF_a) for each period crossed, and u(REF_a) = H \
-                     L_a.\n*EQUATION"
+                "{}",
+                line.iter().map(|grain| format!("GRAIN_{}", grain + 1)).collect::<Vec<_>>().join(",")
             )?;
         }
-        stream_each(out, mesh.images.len(), 1024, |index, text| {
-            let image = &mesh.images[index];
-            let crossed = (0..3).filter(|&axis| image.shift[axis] != 0);
-            let terms = [(image.node, 1), (image.primary, -1)]
-                .into_iter()
-                .chain(crossed.map(|axis| (reference_node(mesh, axis), -image.shift[axis])));
-            for freedom in 1..=mesh.domain.dim {
-                text.integer(terms.clone().count());
-                for (place, (node, coefficient)) in terms.clone().enumerate() {
-                    // Abaqus takes at most four terms a line.
-                    text.text(if place % 4 == 0 { "\n" } else { "," })
-                        .integer(node + 1)
-                        .text(",")
-                        .integer(freedom)
-                        .text(",")
-                        .integer(coefficient)
-                        .text(".");
-                }
-                text.text("\n");
-            }
-        })?;
+    }
+    Ok(())
+}
+
+/// Faces, edges and corners: X0, X0Y1, X0Y1Z0 and so on.
+fn write_node_sets(deck: &Deck, out: &mut impl Write) -> io::Result<()> {
+    let mut sets: Vec<u8> = (1..64).filter(|faces| faces & faces >> 1 & 0b010101 == 0).collect();
+    sets.sort_by_key(|faces| faces.count_ones());
+    for faces in sets {
+        let members: Vec<u32> =
+            deck.surface.nodes.iter().filter(|entry| entry.1 & faces == faces).map(|entry| entry.0).collect();
+        if !members.is_empty() {
+            let name: String = (0..6).filter(|face| faces >> face & 1 == 1).map(face_name).collect();
+            let mut text = format!("*NSET, NSET={name}\n").into_bytes();
+            add_numbers(&mut text, &members);
+            out.write_all(&text)?;
+        }
+    }
+    Ok(())
+}
+
+/// Each image is tied straight to its primary node, so no eliminated freedom is used again.
+pub fn write_constraints(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
+    let mesh = deck.mesh;
+    if !mesh.images.is_empty() {
         writeln!(
             out,
-            "*NSET, NSET=PINNED\n{}\n*BOUNDARY\nPINNED,1,{}",
-            self.supports.anchor + 1,
-            mesh.domain.dim
-        )
+            "** u(image) - u(primary) = u(REF_a) for each period crossed, and u(REF_a) = H \
+                 L_a.\n*EQUATION"
+        )?;
     }
+    stream_each(out, mesh.images.len(), 1024, |index, text| {
+        let image = &mesh.images[index];
+        let crossed = (0..3).filter(|&axis| image.shift[axis] != 0);
+        let terms = [(image.node, 1), (image.primary, -1)]
+            .into_iter()
+            .chain(crossed.map(|axis| (reference_node(mesh, axis), -image.shift[axis])));
+        for freedom in 1..=mesh.domain.dim {
+            text.integer(terms.clone().count());
+            for (place, (node, coefficient)) in terms.clone().enumerate() {
+                // Abaqus takes at most four terms a line.
+                text.text(if place % 4 == 0 { "\n" } else { "," })
+                    .integer(node + 1)
+                    .text(",")
+                    .integer(freedom)
+                    .text(",")
+                    .integer(coefficient)
+                    .text(".");
+            }
+            text.text("\n");
+        }
+    })?;
+    writeln!(out, "*NSET, NSET=PINNED\n{}\n*BOUNDARY\nPINNED,1,{}", deck.supports.anchor + 1, mesh.domain.dim)
 }

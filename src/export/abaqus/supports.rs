@@ -5,17 +5,15 @@
 
 use std::collections::BTreeMap;
 
-use super::model::reference_node;
-use crate::error::{Error, Result};
-use crate::export::Load;
-use crate::export::load::{Step, Target};
+use crate::base::{Error, Result};
 use crate::geometry::{AXES, Domain, Vec3};
-use crate::mesh::{Mesh, Surface, face_name};
+use crate::load::{Load, Step, Target};
+use crate::mesh::{FaceNodes, Mesh, face_name};
 
 /// Values by (node, direction).
-pub(super) type NodalValues = BTreeMap<(u32, usize), f64>;
+pub type NodalValues = BTreeMap<(u32, usize), f64>;
 
-pub(super) struct Supports {
+pub struct Supports {
     /// The pinned node, from which face displacements are measured.
     pub anchor: u32,
     /// For each face that carries a stress, its nodes' shares of its area.
@@ -86,7 +84,7 @@ pub fn check_load(load: &Load, domain: &Domain) -> Result<()> {
 }
 
 impl Supports {
-    pub fn new(mesh: &Mesh, surface: &Surface, load: &Load) -> Result<Self> {
+    pub fn new(mesh: &Mesh, surface: &FaceNodes, load: &Load) -> Result<Self> {
         let domain = &mesh.domain;
         let is_shearing = is_shearing(load, domain.dim);
         let is_loaded = |axis: usize| {
@@ -142,7 +140,7 @@ impl Supports {
     pub fn conditions(
         &self,
         mesh: &Mesh,
-        surface: &Surface,
+        surface: &FaceNodes,
         load: &Load,
         step: &Step,
     ) -> (NodalValues, NodalValues) {
@@ -220,4 +218,13 @@ impl Supports {
         let nodes = (0..mesh.node_count() as u32).filter(|&node| is_free(node));
         (nodes.max_by(|x, y| lever(x).total_cmp(&lever(y))).unwrap_or(self.anchor), direction)
     }
+}
+
+/// The node whose displacement is that across the box along a periodic axis, counting from 0.
+pub fn reference_node(mesh: &Mesh, axis: usize) -> u32 {
+    (mesh.node_count() + mesh.domain.periodic_axes().take_while(|&other| other < axis).count()) as u32
+}
+
+pub fn reference_name(axis: usize) -> String {
+    format!("REF_{}", AXES[axis].to_ascii_uppercase())
 }

@@ -7,11 +7,10 @@ use minijinja::value::Serde;
 use minijinja::{Environment, ErrorKind, UndefinedBehavior};
 use serde_json::{Map, Value, json};
 
-use super::materials::add_constants;
+use crate::base::{Error, Result};
 use crate::crystal::{Euler, Orientation};
-use crate::error::{Error, Result};
 use crate::export::names::identifiers;
-use crate::export::text::real;
+use crate::folder::{add_constants, real};
 use crate::geometry::ball_diameter;
 use crate::input::{not_one_of, read_text};
 use crate::microstructure::{Microstructure, Phase};
@@ -24,7 +23,7 @@ const PRESETS: [(&str, &str); 3] = [
 /// Far more than any material needs, and enough to stop a loop that runs away.
 const FUEL: u64 = 1_000_000;
 
-pub struct Template {
+pub struct MaterialTemplate {
     environment: Environment<'static>,
     name: String,
     /// What the template has passed to `warn`.
@@ -36,7 +35,7 @@ pub struct Template {
     pub has_user_material: bool,
 }
 
-pub(super) struct Block {
+pub struct MaterialBlock {
     pub text: String,
     pub has_user_material: bool,
 }
@@ -58,7 +57,7 @@ fn describe(phase: &Phase, identifier: &str, number: usize) -> Value {
     })
 }
 
-impl Template {
+impl MaterialTemplate {
     pub fn is_preset(name: &str) -> bool {
         PRESETS.iter().any(|preset| preset.0 == name)
     }
@@ -153,7 +152,7 @@ impl Template {
         microstructure: &Microstructure,
         index: usize,
         elements: usize,
-    ) -> Result<Block> {
+    ) -> Result<MaterialBlock> {
         let grain = &microstructure.grains[index];
         self.render(grain.phase as usize, index + 1, grain.euler, grain.volume, elements)
     }
@@ -165,7 +164,7 @@ impl Template {
         euler: Euler,
         volume: f64,
         elements: usize,
-    ) -> Result<Block> {
+    ) -> Result<MaterialBlock> {
         let orientation = Orientation::from_euler(euler);
         let ([w, x, y, z], g) = (orientation.quaternion(), orientation.matrix());
         let context = json!({
@@ -181,7 +180,7 @@ impl Template {
         let lines: Vec<&str> = rendered.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
         let has_user_material = lint(&lines)
             .map_err(|cause| Error::input(format!("{}, for grain {grain}: {cause}", self.name)))?;
-        Ok(Block { text: lines.join("\n") + "\n", has_user_material })
+        Ok(MaterialBlock { text: lines.join("\n") + "\n", has_user_material })
     }
 }
 

@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::short;
 use crate::crystal::{Orientation, Symmetry, ipf_colour};
 use crate::geometry::{Vec3, ball_diameter};
 use crate::mesh::Mesh;
@@ -122,4 +121,9 @@ fn colour_key(symmetry: &Symmetry) -> Value {
         if is_cubic { "red [001], green [101], blue [111]" } else { "c at the centre, a to the right" };
     let colours: Vec<u8> = (0..KEY_PIXELS * KEY_PIXELS).flat_map(colour).collect();
     json!({"side": KEY_PIXELS, "legend": legend, "colours": colours})
+}
+
+/// To four significant digits, which keeps the page small.
+pub fn short(value: f64) -> f64 {
+    format!("{value:.3e}").parse().unwrap_or(value)
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::short;
+use super::charts::short;
 use crate::geometry::ball_diameter;
 use crate::microstructure::Microstructure;
 

@@ -65,7 +65,7 @@ impl<const N: usize, F: Fn(u32) -> [u8; N] + Sync> WriteArray for CellArray<F> {
     }
 }
 
-pub fn write(
+pub fn write_image(
     out: &mut impl Write,
     cells: [usize; 3],
     spacing: Vec3,

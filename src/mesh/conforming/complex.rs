@@ -83,7 +83,7 @@ pub struct Vertex {
 }
 
 /// A convex part of a grain: a cell or, in a mesh cut to the box, a cell's share of the box.
-pub struct Part {
+pub struct GrainPart {
     pub grain: u32,
     /// From the grain's own frame to the part's.
     pub periods: Periods,
@@ -126,7 +126,7 @@ const REMOVED: u32 = u32::MAX;
 /// `N` is 3 for triangles and 4 for tetrahedra.
 pub struct Complex<const N: usize> {
     pub domain: Domain,
-    pub parts: Vec<Part>,
+    pub parts: Vec<GrainPart>,
     pub vertices: Vec<Vertex>,
     simplices: Vec<Simplex<N>>,
     free_simplices: Vec<u32>,

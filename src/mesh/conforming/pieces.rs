@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::complex::{Complex, Corner, Periods, Walls};
-use crate::geometry::{Label, Outline, Plane, Shift, Vec3};
+use crate::geometry::{CuttingPlane, Label, Outline, Shift, Vec3};
 use crate::laguerre::PowerDiagram;
 use crate::microstructure::Microstructure;
 
@@ -16,7 +16,7 @@ const SAME: f64 = 1e-10;
 const BIN: f64 = 1e-6;
 
 /// A cell, or its share of one image of the box, moved by `shift` into its part's frame.
-pub struct Piece {
+pub struct PlacedCell {
     pub cell: usize,
     pub shift: Shift,
     pub outline: Outline,
@@ -24,13 +24,13 @@ pub struct Piece {
 }
 
 /// A face of a piece, with no corner repeated.
-pub struct Face {
+pub struct CellFace {
     pub corners: Vec<Corner>,
     /// Whether there is nothing behind it.
     pub is_wall: bool,
 }
 
-impl Piece {
+impl PlacedCell {
     /// `diagram` is the microstructure's own, or one that has been nudged.
     pub fn all_of(
         microstructure: &Microstructure,
@@ -66,7 +66,8 @@ impl Piece {
         let cut = |image: Shift| {
             let corners = [domain.translation(image), domain.translation(image) + domain.size];
             let sides = domain.periodic_axes().flat_map(|axis| [2 * axis, 2 * axis + 1]);
-            let planes = sides.map(|side| Plane::box_side(side, &corners, Label::wall((CUT + side) as u32)));
+            let planes =
+                sides.map(|side| CuttingPlane::box_side(side, &corners, Label::wall((CUT + side) as u32)));
             piece(cells.outline(diagram, cell, planes), image)
         };
         images.map(cut).filter(|piece| !piece.outline.vertices.is_empty()).collect()
@@ -74,16 +75,16 @@ impl Piece {
 
     /// The faces that are left when the outline's vertices become `corners`, some of which may
     /// be the same. A piece that only touches the box has none.
-    pub fn faces(&self, corners: &[Corner], dim: usize) -> Vec<Face> {
+    pub fn faces(&self, corners: &[Corner], dim: usize) -> Vec<CellFace> {
         let faces = self.outline.faces().map(|(label, face)| {
             let mut corners: Vec<Corner> = face.iter().map(|&corner| corners[corner as usize]).collect();
             corners.dedup();
             if corners.first() == corners.last() {
                 corners.pop();
             }
-            Face { corners, is_wall: label.is_wall() && !(CUT..CUT + 6).contains(&label.index()) }
+            CellFace { corners, is_wall: label.is_wall() && !(CUT..CUT + 6).contains(&label.index()) }
         });
-        let faces: Vec<Face> = faces.filter(|face| face.corners.len() >= dim).collect();
+        let faces: Vec<CellFace> = faces.filter(|face| face.corners.len() >= dim).collect();
         if faces.len() > dim { faces } else { Vec::new() }
     }
 }

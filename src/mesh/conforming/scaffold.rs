@@ -8,8 +8,8 @@ use std::collections::hash_map::Entry;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::complex::{Complex, Corner, Part, Periods, Region};
-use super::pieces::{Face, Piece, VertexFinder};
+use super::complex::{Complex, Corner, GrainPart, Periods, Region};
+use super::pieces::{CellFace, PlacedCell, VertexFinder};
 use super::sizing::Sizing;
 use crate::geometry::Vec3;
 use crate::laguerre::PowerDiagram;
@@ -43,11 +43,11 @@ pub fn build<const N: usize>(
     strict: bool,
 ) -> Result<Complex<N>, Degenerate> {
     let (domain, cells) = (&microstructure.domain, &microstructure.cells);
-    let size_of = |piece: &Piece| sizing.of_grains[cells.grain_of(piece.cell, 0)];
-    let pieces: Vec<Piece> = diagram
+    let size_of = |piece: &PlacedCell| sizing.of_grains[cells.grain_of(piece.cell, 0)];
+    let pieces: Vec<PlacedCell> = diagram
         .cells_in_spatial_order()
         .par_iter()
-        .flat_map_iter(|&cell| Piece::all_of(microstructure, diagram, cell as usize, is_cut_to_box))
+        .flat_map_iter(|&cell| PlacedCell::all_of(microstructure, diagram, cell as usize, is_cut_to_box))
         .collect();
     let (mut complex, mut finder) =
         (Complex::new(domain.clone(), sizing.longest_edge), VertexFinder::default());
@@ -90,7 +90,7 @@ pub fn build<const N: usize>(
             cells.grain_of(piece.cell, 0) as u32,
             Periods::new(piece.shift) - Periods::new(cells.shift(piece.cell)),
         );
-        builder.complex.parts.push(Part { grain, periods, half_spaces: piece.half_spaces, size });
+        builder.complex.parts.push(GrainPart { grain, periods, half_spaces: piece.half_spaces, size });
     }
     if builder.faces.values().any(|face| face.is_open) {
         return Err(Degenerate);
@@ -110,7 +110,7 @@ pub fn build<const N: usize>(
 }
 
 impl<const N: usize> Builder<N> {
-    fn add_piece(&mut self, faces: &[Face], size: f64) -> Result<(), Degenerate> {
+    fn add_piece(&mut self, faces: &[CellFace], size: f64) -> Result<(), Degenerate> {
         let region = Region { part: self.complex.parts.len() as u32, frame: Periods::default() };
         let mut triangles = Vec::new();
         faces.iter().try_for_each(|face| self.claim_face(&face.corners, face.is_wall, &mut triangles))?;

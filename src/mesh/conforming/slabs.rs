@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::complex::{Complex, Corner, Part, Region};
+use super::complex::{Complex, Corner, GrainPart, Region};
 use super::star::Star;
 use crate::geometry::Vec3;
 use crate::microstructure::Stack;
@@ -72,7 +72,7 @@ impl<const N: usize> Complex<N> {
                 .into_iter()
                 .chain(high.map(|high| (stack.normal, base + high)));
             let half_spaces = whole.half_spaces.iter().copied().chain(faces).collect();
-            self.parts.push(Part { grain: grain_of(slab) as u32, half_spaces, ..*whole });
+            self.parts.push(GrainPart { grain: grain_of(slab) as u32, half_spaces, ..*whole });
         }
         for id in self.simplices_of(part, seed) {
             let Some(corners) = self.simplex(id).map(|simplex| simplex.corners) else { continue };

@@ -14,7 +14,7 @@ pub const ON_PLANE: f64 = 1e-6;
 
 /// The side of a simplex that faces the centre, in units of the edge length.
 #[derive(Clone, Copy)]
-struct Facet {
+struct FarSide {
     middle: Vec3,
     /// The sum of the simplex's squared edges, with the centre at `middle`.
     squares: f64,
@@ -37,7 +37,7 @@ pub struct Star<const N: usize> {
     /// Each has the centre first; that corner itself is never read.
     pub simplices: Vec<Local<N>>,
     pub regions: Vec<Region>,
-    facets: Vec<Facet>,
+    sides: Vec<FarSide>,
     /// The half-spaces of the regions that are near enough to matter.
     fences: Vec<(Vec3, f64)>,
     pub origin: Vec3,
@@ -55,21 +55,21 @@ impl<const N: usize> Star<N> {
     pub fn prepare(&mut self, complex: &Complex<N>, origin: Vec3, size: f64) {
         (self.origin, self.size) = (origin, size);
         let per_size = 1.0 / size;
-        self.facets.clear();
+        self.sides.clear();
         self.regions.clear();
         let mut farthest = 0.0_f64;
         for local in &self.simplices {
             let [a, b, c] = [1, 2, N - 1].map(|at| (complex.position(local.corners[at]) - origin) * per_size);
             farthest = farthest.max(a.norm_squared());
-            self.facets.push(if N == 3 {
-                Facet {
+            self.sides.push(if N == 3 {
+                FarSide {
                     middle: (a + b) * 0.5,
                     squares: 1.5 * (b - a).norm_squared(),
                     normal: Vec3::z().cross(&(b - a)),
                 }
             } else {
                 let squares = (b - a).norm_squared() + (c - a).norm_squared() + (c - b).norm_squared();
-                Facet {
+                FarSide {
                     middle: (a + b + c) * (1.0 / 3.0),
                     squares: squares * (4.0 / 3.0),
                     normal: (c - a).cross(&(b - a)),
@@ -101,15 +101,15 @@ impl<const N: usize> Star<N> {
     }
 
     #[inline]
-    fn measures(facet: &Facet, point: &Vec3) -> (Vec3, f64, f64) {
-        let offset = point - facet.middle;
-        (offset, facet.squares + (N - 1) as f64 * offset.norm_squared(), facet.normal.dot(&offset))
+    fn measures(side: &FarSide, point: &Vec3) -> (Vec3, f64, f64) {
+        let offset = point - side.middle;
+        (offset, side.squares + (N - 1) as f64 * offset.norm_squared(), side.normal.dot(&offset))
     }
 
     /// The sum and the largest of the distortions, with the centre at `point`.
     pub fn distortions(&self, point: &Vec3) -> (f64, f64) {
-        self.facets.iter().fold((0.0, 0.0), |(sum, worst), facet| {
-            let (_, squares, determinant) = Self::measures(facet, point);
+        self.sides.iter().fold((0.0, 0.0), |(sum, worst), side| {
+            let (_, squares, determinant) = Self::measures(side, point);
             let distortion = distortion_of::<N>(squares, determinant);
             (sum + distortion, if distortion > worst { distortion } else { worst })
         })
@@ -150,10 +150,10 @@ impl<const N: usize> Star<N> {
     pub fn derivatives(&self, point: &Vec3) -> (Vec3, Matrix3<f64>) {
         let (mut gradient, mut hessian, mut diagonal) = (Vec3::zeros(), Matrix3::zeros(), 0.0);
         let (power, growth) = (if N == 3 { 3.0 } else { 2.0 }, 6.0 * (N - 1) as f64);
-        for facet in &self.facets {
-            let (offset, squares, determinant) = Self::measures(facet, point);
+        for side in &self.sides {
+            let (offset, squares, determinant) = Self::measures(side, point);
             let distortion = distortion_of::<N>(squares, determinant);
-            let (per_squares, rise) = (growth / squares, facet.normal / determinant);
+            let (per_squares, rise) = (growth / squares, side.normal / determinant);
             let slope = offset * per_squares - rise * power;
             gradient += slope * distortion;
             hessian += (slope * distortion) * slope.transpose()

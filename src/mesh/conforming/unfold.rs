@@ -2,9 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::Movement;
 use super::complex::{Complex, Corner, Periods};
-use crate::mesh::{Image, Layout, Mesh, Shape};
+use crate::mesh::elements::{Layout, Mesh};
+use crate::mesh::image::Image;
+use crate::mesh::shape::Shape;
 
 impl<const N: usize> Complex<N> {
     pub fn movement(&self, diameter_of: impl Fn(usize) -> f64) -> Movement {
@@ -79,4 +80,13 @@ impl<const N: usize> Complex<N> {
             domain: self.domain,
         }
     }
+}
+
+/// How far the vertices on grain boundaries are from the exact cells.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Movement {
+    pub max: f64,
+    pub mean: f64,
+    /// The largest, over the diameter of the smallest grain at that vertex.
+    pub max_relative: f64,
 }

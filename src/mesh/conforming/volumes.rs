@@ -16,13 +16,13 @@ const MAX_STEPS: usize = 60;
 const LARGEST_LOSS: f64 = 0.5;
 
 /// A vertex whose movement changes the volumes of grains.
-struct Handle {
+struct MovableVertex {
     vertex: u32,
     compliance: Matrix3<f64>,
     gradients: SmallVec<[(u32, Vec3); 2]>,
 }
 
-impl Handle {
+impl MovableVertex {
     fn movement(&self, pressures: &[f64]) -> Vec3 {
         self.compliance
             * self
@@ -51,7 +51,7 @@ impl<const N: usize> Complex<N> {
                 return;
             }
             let vertices = (0..self.vertices.len() as u32).into_par_iter();
-            let handles: Vec<Handle> = vertices
+            let handles: Vec<MovableVertex> = vertices
                 .map_init(Star::default, |star, vertex| self.handle(vertex, star))
                 .flatten_iter()
                 .collect();
@@ -60,7 +60,7 @@ impl<const N: usize> Complex<N> {
         }
     }
 
-    fn handle(&self, vertex: u32, star: &mut Star<N>) -> Option<Handle> {
+    fn handle(&self, vertex: u32, star: &mut Star<N>) -> Option<MovableVertex> {
         let mut gradients = SmallVec::<[(u32, Vec3); 2]>::new();
         for local in self.around(Corner::home(vertex)) {
             let [a, b, c] = [1, 2, N - 1].map(|at| self.position(local.corners[at]));
@@ -78,11 +78,11 @@ impl<const N: usize> Complex<N> {
             &star.derivatives(&Vec3::zeros()).1,
             &self.freedom(self.vertex(vertex).walls),
         )?;
-        Some(Handle { vertex, compliance: compliance * (star.size * star.size), gradients })
+        Some(MovableVertex { vertex, compliance: compliance * (star.size * star.size), gradients })
     }
 
     /// Moves the handles, each by as much of its step as its simplices can bear.
-    fn advance(&mut self, handles: &[Handle], pressures: &[f64]) {
+    fn advance(&mut self, handles: &[MovableVertex], pressures: &[f64]) {
         let mut moves = vec![Vec3::zeros(); self.vertices.len()];
         handles.iter().for_each(|handle| moves[handle.vertex as usize] = handle.movement(pressures));
         for round in 0.. {
@@ -111,7 +111,7 @@ fn worst_share(lacks: &[f64], targets: &[f64]) -> f64 {
 }
 
 /// Conjugate gradients with a diagonal preconditioner, until every grain's error has shrunk.
-fn pressures(handles: &[Handle], mut residual: Vec<f64>, targets: &[f64]) -> Vec<f64> {
+fn pressures(handles: &[MovableVertex], mut residual: Vec<f64>, targets: &[f64]) -> Vec<f64> {
     let count = residual.len();
     let mut diagonal = vec![f64::MIN_POSITIVE; count];
     for handle in handles {

@@ -1,0 +1,27 @@
+//! What the parts of a deck share.
+
+use super::spec::DeckSpec;
+use super::supports::Supports;
+use super::template::MaterialTemplate;
+use crate::load::Load;
+use crate::mesh::{FaceNodes, Mesh};
+use crate::microstructure::Microstructure;
+
+pub struct Deck<'a> {
+    pub microstructure: &'a Microstructure,
+    pub mesh: &'a Mesh,
+    pub spec: &'a DeckSpec,
+    pub template: Option<&'a MaterialTemplate>,
+    pub load: &'a Load,
+    pub surface: FaceNodes,
+    pub supports: Supports,
+    /// The elements sorted by grain, and where each grain's start.
+    pub by_grain: (Vec<u32>, Vec<usize>),
+}
+
+impl Deck<'_> {
+    /// Abaqus refuses a section on an empty set, so a grain with no element is left out.
+    pub fn is_meshed(&self, grain: usize) -> bool {
+        self.by_grain.1[grain] < self.by_grain.1[grain + 1]
+    }
+}

@@ -1,0 +1,56 @@
+//! Puts the parts of a deck together, in one file or several.
+
+use std::io::{self, Write};
+
+use super::deck::Deck;
+use super::materials::write_materials;
+use super::model::{write_constraints, write_mesh};
+use super::spec::{DECK_PARTS, DeckSpec};
+use super::steps::write_steps;
+use super::supports::Supports;
+use super::template::MaterialTemplate;
+use crate::base::Result;
+use crate::folder::{Folder, OutputFile};
+use crate::load::Load;
+use crate::mesh::Mesh;
+use crate::microstructure::Microstructure;
+
+pub fn write(
+    folder: &mut Folder,
+    microstructure: &Microstructure,
+    mesh: &Mesh,
+    spec: &DeckSpec,
+    template: Option<&MaterialTemplate>,
+    load: &Load,
+) -> Result<()> {
+    let surface = mesh.surface();
+    let supports = Supports::new(mesh, &surface, load)?;
+    let by_grain = mesh.elements_by_grain(microstructure.grains.len());
+    let deck = Deck { microstructure, mesh, spec, template, load, surface, supports, by_grain };
+    folder.write(OutputFile::Deck, |out| {
+        writeln!(out, "*HEADING\nGrainsmith polycrystal of {} grains", microstructure.grains.len())?;
+        writeln!(
+            out,
+            "** Lengths are in {}, stresses in MPa, and times in seconds.",
+            microstructure.unit.name()
+        )?;
+        for part in DECK_PARTS {
+            if spec.split {
+                writeln!(out, "*INCLUDE, INPUT={}", part.name())?
+            } else {
+                write_part(&deck, out, part)?
+            }
+        }
+        Ok(())
+    })?;
+    spec.files().skip(1).try_for_each(|part| folder.write(part, |out| write_part(&deck, out, part)))
+}
+
+fn write_part(deck: &Deck, out: &mut (impl Write + Send), part: OutputFile) -> io::Result<()> {
+    match part {
+        OutputFile::DeckMesh => write_mesh(deck, out),
+        OutputFile::DeckMaterials => write_materials(deck, out),
+        OutputFile::DeckConstraints => write_constraints(deck, out),
+        _ => write_steps(deck, out),
+    }
+}

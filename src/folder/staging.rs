@@ -1,0 +1,186 @@
+//! The output folder. Files are written out of sight and put in place together at the end, so
+//! a run that fails or is killed leaves no half-written file and an earlier result intact.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::files::OutputFile;
+use crate::base::{Error, Result};
+
+/// The file that lists the others, under `files`. It is put in place last.
+const MANIFEST: OutputFile = OutputFile::Summary;
+const HIDDEN_PREFIX: &str = ".grainsmith-";
+
+pub struct Folder {
+    path: PathBuf,
+    staged: Vec<(OutputFile, StagedFile)>,
+}
+
+/// A file with no name yet where the system has those, since it vanishes with the process.
+enum StagedFile {
+    #[cfg(target_os = "linux")]
+    Unnamed(File),
+    Hidden(NamedTempFile),
+}
+
+impl StagedFile {
+    fn new(directory: &Path) -> io::Result<Self> {
+        #[cfg(target_os = "linux")]
+        if Path::new("/proc/self/fd").is_dir() {
+            use rustix::fs::{Mode, OFlags, open};
+            if let Ok(file) = open(
+                directory,
+                OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC,
+                Mode::from_raw_mode(0o666),
+            ) {
+                return Ok(Self::Unnamed(file.into()));
+            }
+        }
+        tempfile::Builder::new()
+            .prefix(HIDDEN_PREFIX)
+            .make_in(directory, |path| File::create_new(path))
+            .map(Self::Hidden)
+    }
+
+    fn file(&self) -> &File {
+        match self {
+            #[cfg(target_os = "linux")]
+            Self::Unnamed(file) => file,
+            Self::Hidden(file) => file.as_file(),
+        }
+    }
+
+    fn name(self, path: &Path) -> io::Result<()> {
+        match self {
+            #[cfg(target_os = "linux")]
+            Self::Unnamed(file) => {
+                use rustix::fs::{AtFlags, CWD, linkat};
+                let source = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&file));
+                Ok(linkat(CWD, source, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+            }
+            Self::Hidden(file) => file.persist(path).map(drop).map_err(|failure| failure.error),
+        }
+    }
+}
+
+impl Folder {
+    /// Nothing is created yet. Fails if one of `files` would replace a file that is not ours,
+    /// or if the result would replace one of the job's own `inputs`.
+    pub fn open(path: &Path, files: &[OutputFile], inputs: &[PathBuf]) -> Result<Self> {
+        let folder = Self { path: path.to_owned(), staged: Vec::new() };
+        if !folder.nearest_existing().is_dir() {
+            return Err(Error::in_file(
+                folder.nearest_existing(),
+                "is a file, and the output needs a folder there",
+            ));
+        }
+        let inputs: Vec<PathBuf> = inputs.iter().flat_map(|input| input.canonicalize()).collect();
+        for earlier in folder.earlier_files(files)?.into_iter().map(|file| folder.path_of(file)) {
+            if earlier.canonicalize().is_ok_and(|earlier| inputs.contains(&earlier)) {
+                return Err(Error::in_file(
+                    &earlier,
+                    "is an input of this job, and would be replaced. Choose another output folder",
+                ));
+            }
+        }
+        // Finds a folder that cannot be written to before the work is done.
+        StagedFile::new(folder.nearest_existing()).map_err(|cause| Error::output(path, cause))?;
+        Ok(folder)
+    }
+
+    fn nearest_existing(&self) -> &Path {
+        self.path.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."))
+    }
+
+    /// The files of an earlier result that are still there. Whatever a manifest says, these are
+    /// only ever files that a run can write.
+    fn earlier_files(&self, new_files: &[OutputFile]) -> Result<Vec<OutputFile>> {
+        let manifest = fs::read(self.path_of(MANIFEST))
+            .ok()
+            .and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
+        let listed = manifest
+            .as_ref()
+            .filter(|summary| summary["format"].is_u64())
+            .and_then(|summary| summary["files"].as_array());
+        let is_ours = |&file: &OutputFile| {
+            listed.is_some_and(|names| names.iter().any(|name| name == file.name()))
+                && !self.path_of(file).is_dir()
+        };
+        let exists = |&file: &OutputFile| self.path_of(file).symlink_metadata().is_ok();
+        if let Some(&file) = new_files.iter().find(|file| exists(file) && !is_ours(file)) {
+            return Err(Error::in_file(
+                &self.path_of(file),
+                "is not from an earlier run, and would be replaced. Move it, or choose another output folder",
+            ));
+        }
+        Ok(OutputFile::ALL.iter().copied().filter(is_ours).filter(exists).collect())
+    }
+
+    fn path_of(&self, file: OutputFile) -> PathBuf {
+        self.path.join(file.name())
+    }
+
+    pub fn write(
+        &mut self,
+        file: OutputFile,
+        content: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+    ) -> Result<()> {
+        let write = || {
+            let draft = StagedFile::new(self.nearest_existing())?;
+            let mut out = BufWriter::with_capacity(1 << 16, draft.file());
+            content(&mut out).and_then(|()| out.flush())?;
+            drop(out);
+            Ok(draft)
+        };
+        // A writer passes on a fault of the job, such as one in a template, inside its own error.
+        let draft = write().map_err(|cause: io::Error| {
+            cause.downcast().unwrap_or_else(|cause| Error::output(&self.path_of(file), cause))
+        })?;
+        self.staged.push((file, draft));
+        Ok(())
+    }
+
+    /// Replaces the earlier result, and puts it back if that fails.
+    pub fn commit(self) -> Result<()> {
+        let files: Vec<OutputFile> = self.staged.iter().map(|draft| draft.0).collect();
+        let earlier = self.earlier_files(&files)?;
+        let path = self.path.clone();
+        self.swap(&earlier).map_err(|cause| Error::output(&path, cause))
+    }
+
+    fn swap(mut self, earlier: &[OutputFile]) -> io::Result<()> {
+        fs::create_dir_all(&self.path)?;
+        let aside = tempfile::Builder::new().prefix(HIDDEN_PREFIX).tempdir_in(&self.path)?;
+        let hidden = |age: &str, file: OutputFile| {
+            aside.path().join(format!("{age}-{}", file.name().replace('/', "-")))
+        };
+        let mut moves: Vec<(PathBuf, PathBuf)> =
+            earlier.iter().map(|&file| (self.path_of(file), hidden("old", file))).collect();
+        self.staged.sort_by_key(|draft| draft.0 == MANIFEST);
+        for (file, draft) in std::mem::take(&mut self.staged) {
+            let target = self.path_of(file);
+            fs::create_dir_all(target.parent().unwrap_or(&self.path))?;
+            draft.name(&hidden("new", file))?;
+            moves.push((hidden("new", file), target));
+        }
+        for (done, (from, to)) in moves.iter().enumerate() {
+            if let Err(cause) = fs::rename(from, to) {
+                if moves[..done].iter().rev().any(|(from, to)| fs::rename(to, from).is_err()) {
+                    return Err(io::Error::other(format!(
+                        "{cause}. The earlier result is in {}",
+                        aside.keep().display()
+                    )));
+                }
+                return Err(cause);
+            }
+        }
+        // Only an empty folder can be removed, so this fails harmlessly if it is still in use.
+        if earlier.contains(&OutputFile::DamaskGrid) {
+            fs::remove_dir(self.path.join("damask")).ok();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,31 @@
+//! The planes that cut a cell.
+
+use crate::geometry::label::Label;
+use crate::geometry::point::Vec3;
+
+/// The half-space `normal . x <= offset`. The normal need not have unit length.
+#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
+pub struct CuttingPlane {
+    pub normal: [f64; 3],
+    pub offset: f64,
+    pub label: Label,
+}
+
+impl CuttingPlane {
+    /// Side `2 * axis` (low) or `2 * axis + 1` (high) of a box.
+    pub fn box_side(side: usize, corners: &[Vec3; 2], label: Label) -> Self {
+        let (axis, high) = (side / 2, side % 2);
+        let sign = [-1.0, 1.0][high];
+        let mut normal = [0.0; 3];
+        normal[axis] = sign;
+        Self { normal, offset: sign * corners[high][axis], label }
+    }
+
+    /// The value of `normal . x` above which a vertex is cut off, if coordinates are uncertain
+    /// by `slack`. Leaving vertices that are on the plane keeps regular lattices tidy.
+    #[inline(always)]
+    pub(super) fn limit(&self, slack: f64) -> f64 {
+        let [x, y, z] = self.normal;
+        self.offset + slack * (x.abs() + y.abs() + z.abs())
+    }
+}

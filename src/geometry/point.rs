@@ -1,0 +1,21 @@
+//! Points, and sums over many.
+
+/// A point or a direction.
+pub type Vec3 = nalgebra::Vector3<f64>;
+
+/// A sum whose rounding error does not grow with the number of terms (Neumaier, 1974).
+pub fn precise_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+    let (mut sum, mut lost) = (0.0_f64, 0.0);
+    for term in terms {
+        let next = sum + term;
+        lost += if sum.abs() >= term.abs() { (sum - next) + term } else { (term - next) + sum };
+        sum = next;
+    }
+    sum + lost
+}
+
+/// The low and high corners of the box around some points.
+pub fn bounding_box(points: impl IntoIterator<Item = Vec3>) -> [Vec3; 2] {
+    let empty = [f64::INFINITY, f64::NEG_INFINITY].map(Vec3::repeat);
+    points.into_iter().fold(empty, |[low, high], point| [low.inf(&point), high.sup(&point)])
+}

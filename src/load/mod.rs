@@ -1,0 +1,9 @@
+//! A load, described once for every solver: steps to a mean deformation gradient and stress.
+
+mod spec;
+mod steps;
+mod target;
+
+pub use spec::LoadSpec;
+pub use steps::{Load, Step};
+pub use target::Target;
