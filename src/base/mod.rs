@@ -1,9 +1,16 @@
 //! What every other module may use: errors, handles, progress, random numbers and a linear solver.
 
+mod conjugate_gradients;
 mod error;
-pub mod memory;
+mod handles;
+mod memory;
+mod monitor;
 mod random;
 
+pub use conjugate_gradients::{CHUNK, ConjugateGradients, LinearSystem, add_in_order, dot};
 pub(crate) use error::require;
 pub use error::{Error, ErrorKind, KeyContext, Result, positive};
+pub use handles::{CellId, GrainId, PartId, SimplexId, VertexId};
+pub use memory::release_freed;
+pub use monitor::{Cancellation, Event, Monitor};
 pub use random::{Purpose, Random};

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::names::identifiers;
 use super::vtk::{CellArray, write_image};
+use crate::base::GrainId;
 use crate::crystal::Material;
 use crate::folder::{Text, stream_each};
 use crate::geometry::Unit;
@@ -18,10 +19,10 @@ use crate::microstructure::Microstructure;
 pub fn write_grid(
     out: &mut (impl Write + Send),
     grid: &VoxelGrid,
-    grains: &[u32],
+    grains: &[GrainId],
     unit: Unit,
 ) -> io::Result<()> {
-    let material = CellArray::new("material", "Int32", 1, |grain| (grain as i32).to_le_bytes());
+    let material = CellArray::new("material", "Int32", 1, |grain| (grain.index() as i32).to_le_bytes());
     write_image(
         out,
         grid.cells,

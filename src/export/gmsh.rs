@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use crate::folder::{Text, stream_each};
 use crate::geometry::bounding_box;
-use crate::mesh::{MAX_NODES, Mesh, Patch, Shape};
+use crate::mesh::{MAX_NODES, Mesh, Patch, Shape, patches};
 
 /// Gmsh's element type, and for each of its nodes the place in our order.
 fn element_type(shape: Shape, order: u8) -> (u8, &'static [usize]) {
@@ -31,7 +31,7 @@ fn facet_type(mesh: &Mesh) -> u8 {
 }
 
 pub fn write(out: &mut (impl Write + Send), mesh: &Mesh, grain_count: usize) -> io::Result<()> {
-    let (dim, patches) = (mesh.domain.dim, mesh.patches());
+    let (dim, patches) = (mesh.domain.dim, patches(mesh));
     let (sorted, starts) = mesh.elements_by_grain(grain_count);
     let grains: Vec<usize> = (0..grain_count).filter(|&grain| starts[grain] < starts[grain + 1]).collect();
     // MOOSE wants the numbers of groups to differ across dimensions too.
@@ -67,14 +67,14 @@ pub fn write(out: &mut (impl Write + Send), mesh: &Mesh, grain_count: usize) -> 
     for (index, patch) in patches.iter().enumerate() {
         writeln!(out, "{} {} {} {}", dim - 1, index + 1, facet_type(mesh), patch.facets.len())?;
         stream_each(out, patch.facets.len(), 4096, |facet, text| {
-            add_element(text, numbered + facet, mesh.facet_nodes(patch.facets[facet]))
+            add_element(text, numbered + facet, patch.facets[facet].nodes(mesh))
         })?;
         numbered += patch.facets.len();
     }
     let (kind, places) = element_type(mesh.shape, mesh.order);
     stream_each(out, sorted.len(), 4096, |at, text| {
         let (element, mut buffer) = (sorted[at] as usize, [0; MAX_NODES]);
-        let grain = mesh.grains[element] as usize;
+        let grain = mesh.grains[element].index();
         if at == starts[grain] {
             text.text(&format!("{dim} {} {kind} {}\n", grain + 1, starts[grain + 1] - at));
         }
@@ -103,8 +103,8 @@ fn write_periodic(out: &mut impl Write, mesh: &Mesh, patches: &[Patch]) -> io::R
     for (image, (source, shift)) in links {
         let mut pairs = BTreeMap::new();
         for (&facet, &source_facet) in patches[image].facets.iter().zip(&patches[source].facets) {
-            let candidates = mesh.facet_nodes(source_facet);
-            for node in mesh.facet_nodes(facet) {
+            let candidates = source_facet.nodes(mesh);
+            for node in facet.nodes(mesh) {
                 let (primary, own) = mesh.primary(node);
                 let wanted = (primary, [0, 1, 2].map(|axis| own[axis] - shift[axis]));
                 pairs.extend(

@@ -1,13 +1,19 @@
-//! A writer for each format, and the folder that they write into.
+//! A writer for each format.
 
-pub mod abaqus;
+mod abaqus;
 pub mod damask;
 pub mod gmsh;
-pub mod grain_table;
 mod names;
-pub mod report;
+mod report;
 mod section;
+mod stored;
 pub mod vtk;
 
-pub use abaqus::{DeckSpec, MaterialTemplate, PlaneState, Solver, check_load};
+pub use abaqus::{DeckSpec, MaterialTemplate, PlaneState, Solver, check_load, write_deck};
+pub use report::write_report;
 pub use section::{Section, SectionSpec};
+pub use stored::{
+    CentroidErrors, ConformingFigures, DomainFigures, FORMAT, MeasuredFigures, MeshCounts, MeshFigures,
+    PhaseFigures, Seconds, StiffnessBounds, SummaryFile, VoxelFigures, restore_microstructure, stored_files,
+    write_grains,
+};

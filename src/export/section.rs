@@ -5,11 +5,12 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::base::{Result, require};
+use crate::base::{GrainId, Result, require};
 use crate::crystal::{Euler, Lattice, Orientation};
 use crate::folder::{Text, stream_each};
 use crate::geometry::{Axis, Domain, Unit, Vec3};
 use crate::microstructure::{Microstructure, Phase};
+use crate::tessellation::Cursor;
 
 const NOTICE: &str = "Synthetic: a section of a polycrystal made by Grainsmith. Nothing here was measured.";
 
@@ -49,7 +50,7 @@ pub struct Section<'a> {
     /// In micrometres.
     step: f64,
     /// The grain at each point, x fastest.
-    grains: Vec<u32>,
+    grains: Vec<GrainId>,
     /// From the sample's axes to the map's.
     turn: Orientation,
 }
@@ -77,12 +78,12 @@ impl<'a> Section<'a> {
         let axes = [(normal + 1) % 3, (normal + 2) % 3];
         let step = size[axes[0]].max(size[axes[1]]) / spec.points as f64;
         let counts = axes.map(|axis| ((size[axis] / step + 1e-6) as usize).max(1));
-        let mut probe = microstructure.cells.probe();
+        let mut cursor = Cursor::default();
         let grain_at = |at: usize| {
             let mut point = Vec3::ith(normal, spec.position * size[normal]);
             (point[axes[0]], point[axes[1]]) =
                 (((at % counts[0]) as f64 + 0.5) * step, ((at / counts[0]) as f64 + 0.5) * step);
-            probe.locate(&point.inf(&size)).0
+            microstructure.tessellation.grain_at(&point.inf(&size), &mut cursor).0.unwrap_or(GrainId::NONE)
         };
         let grains = (0..counts[0] * counts[1]).map(grain_at).collect();
         let turn = Orientation::about(Vec3::repeat(1.0), -std::f64::consts::TAU / 3.0 * axes[0] as f64);
@@ -97,7 +98,7 @@ impl<'a> Section<'a> {
     ) -> io::Result<()> {
         stream_each(out, self.grains.len(), 2048, |at, text| {
             let place = [at % self.counts[0], at / self.counts[0]].map(|index| index as f64 * self.step);
-            match self.microstructure.grains.get(self.grains[at] as usize) {
+            match self.microstructure.grains.get(self.grains[at].index()) {
                 Some(grain) => text.text(&row(
                     place,
                     (self.turn * grain.orientation()).euler(),

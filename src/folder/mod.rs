@@ -1,9 +1,11 @@
 //! The output folder: the names of its files, their text, and how they are put in place.
 
 mod files;
+mod rows;
 mod staging;
 mod text;
 
 pub use files::OutputFile;
+pub use rows::{damaged, index_of_number, read_rows};
 pub use staging::Folder;
 pub use text::{Text, add_constants, real, stream, stream_each};

@@ -5,10 +5,11 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
 use tempfile::NamedTempFile;
 
 use super::files::OutputFile;
-use crate::base::{Error, Result};
+use crate::base::{Cancellation, Error, Result};
 
 /// The file that lists the others, under `files`. It is put in place last.
 const MANIFEST: OutputFile = OutputFile::Summary;
@@ -17,6 +18,29 @@ const HIDDEN_PREFIX: &str = ".grainsmith-";
 pub struct Folder {
     path: PathBuf,
     staged: Vec<(OutputFile, StagedFile)>,
+    cancellation: Cancellation,
+}
+
+/// What the manifest of every format has.
+#[derive(Deserialize)]
+struct Manifest {
+    #[serde(rename = "format")]
+    _format: u64,
+    files: Vec<String>,
+}
+
+/// A file that takes no more once the work has been cancelled.
+pub struct CancellableFile<'a>(&'a File, &'a Cancellation);
+
+impl Write for CancellableFile<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.1.check().map_err(io::Error::other)?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// A file with no name yet where the system has those, since it vanishes with the process.
@@ -69,8 +93,13 @@ impl StagedFile {
 impl Folder {
     /// Nothing is created yet. Fails if one of `files` would replace a file that is not ours,
     /// or if the result would replace one of the job's own `inputs`.
-    pub fn open(path: &Path, files: &[OutputFile], inputs: &[PathBuf]) -> Result<Self> {
-        let folder = Self { path: path.to_owned(), staged: Vec::new() };
+    pub fn open(
+        path: &Path,
+        files: &[OutputFile],
+        inputs: &[PathBuf],
+        cancellation: &Cancellation,
+    ) -> Result<Self> {
+        let folder = Self { path: path.to_owned(), staged: Vec::new(), cancellation: cancellation.clone() };
         if !folder.nearest_existing().is_dir() {
             return Err(Error::in_file(
                 folder.nearest_existing(),
@@ -100,14 +129,10 @@ impl Folder {
     fn earlier_files(&self, new_files: &[OutputFile]) -> Result<Vec<OutputFile>> {
         let manifest = fs::read(self.path_of(MANIFEST))
             .ok()
-            .and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
-        let listed = manifest
-            .as_ref()
-            .filter(|summary| summary["format"].is_u64())
-            .and_then(|summary| summary["files"].as_array());
+            .and_then(|bytes| serde_json::from_slice::<Manifest>(&bytes).ok());
+        let listed = manifest.map(|manifest| manifest.files).unwrap_or_default();
         let is_ours = |&file: &OutputFile| {
-            listed.is_some_and(|names| names.iter().any(|name| name == file.name()))
-                && !self.path_of(file).is_dir()
+            listed.iter().any(|name| name == file.name()) && !self.path_of(file).is_dir()
         };
         let exists = |&file: &OutputFile| self.path_of(file).symlink_metadata().is_ok();
         if let Some(&file) = new_files.iter().find(|file| exists(file) && !is_ours(file)) {
@@ -126,26 +151,29 @@ impl Folder {
     pub fn write(
         &mut self,
         file: OutputFile,
-        content: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+        content: impl FnOnce(&mut BufWriter<CancellableFile>) -> io::Result<()>,
     ) -> Result<()> {
         let write = || {
-            let draft = StagedFile::new(self.nearest_existing())?;
-            let mut out = BufWriter::with_capacity(1 << 16, draft.file());
+            let staged = StagedFile::new(self.nearest_existing())?;
+            let mut out =
+                BufWriter::with_capacity(1 << 16, CancellableFile(staged.file(), &self.cancellation));
             content(&mut out).and_then(|()| out.flush())?;
             drop(out);
-            Ok(draft)
+            Ok(staged)
         };
+        let written = write();
+        self.cancellation.check()?;
         // A writer passes on a fault of the job, such as one in a template, inside its own error.
-        let draft = write().map_err(|cause: io::Error| {
+        let staged = written.map_err(|cause: io::Error| {
             cause.downcast().unwrap_or_else(|cause| Error::output(&self.path_of(file), cause))
         })?;
-        self.staged.push((file, draft));
+        self.staged.push((file, staged));
         Ok(())
     }
 
     /// Replaces the earlier result, and puts it back if that fails.
     pub fn commit(self) -> Result<()> {
-        let files: Vec<OutputFile> = self.staged.iter().map(|draft| draft.0).collect();
+        let files: Vec<OutputFile> = self.staged.iter().map(|staged| staged.0).collect();
         let earlier = self.earlier_files(&files)?;
         let path = self.path.clone();
         self.swap(&earlier).map_err(|cause| Error::output(&path, cause))
@@ -159,11 +187,11 @@ impl Folder {
         };
         let mut moves: Vec<(PathBuf, PathBuf)> =
             earlier.iter().map(|&file| (self.path_of(file), hidden("old", file))).collect();
-        self.staged.sort_by_key(|draft| draft.0 == MANIFEST);
-        for (file, draft) in std::mem::take(&mut self.staged) {
+        self.staged.sort_by_key(|staged| staged.0 == MANIFEST);
+        for (file, staged) in std::mem::take(&mut self.staged) {
             let target = self.path_of(file);
             fs::create_dir_all(target.parent().unwrap_or(&self.path))?;
-            draft.name(&hidden("new", file))?;
+            staged.name(&hidden("new", file))?;
             moves.push((hidden("new", file), target));
         }
         for (done, (from, to)) in moves.iter().enumerate() {

@@ -1,11 +1,16 @@
 //! The region that the grains fill.
 
 use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
 
+use super::axis::AXES;
 use super::convex::{Clip, ConvexCell, CuttingPlane, Outline, Polygon, Polyhedron};
 use super::label::{Label, Shift};
 use super::point::Vec3;
-use super::wall::HalfSpace;
+use super::wall::{HalfSpace, Wall, WallSet};
+
+/// Points that agree to this share of the box are one position.
+const COINCIDENT: f64 = 1e-12;
 
 /// A box with one corner at the origin, periodic on any subset of its axes, and perhaps cut by walls.
 #[derive(Clone, Debug, PartialEq)]
@@ -70,6 +75,25 @@ impl Domain {
         (point, shift)
     }
 
+    /// A user's point, wrapped into the box; or why it cannot be in the domain.
+    pub fn admit(&self, point: Vec3) -> std::result::Result<Vec3, String> {
+        for (axis, &side) in self.sides().iter().enumerate() {
+            let reach = if self.periodic[axis] { -1e6 * side..=1e6 * side } else { 0.0..=side };
+            if !reach.contains(&point[axis]) {
+                return Err(format!(
+                    "{} = {} is outside the box, which runs from 0 to {side}",
+                    AXES[axis], point[axis]
+                ));
+            }
+        }
+        let (inside, _) = self.wrap(point);
+        if self.is_within_walls(&inside) {
+            Ok(inside)
+        } else {
+            Err("the position is outside the domain's walls".into())
+        }
+    }
+
     /// The shortest of the vectors that are equivalent to `offset` on the torus.
     pub fn shortest(&self, mut offset: Vec3) -> Vec3 {
         for axis in self.periodic_axes() {
@@ -78,8 +102,26 @@ impl Domain {
         offset
     }
 
-    /// The label of the first wall. Lower numbers are the box's sides, and cuts through cells.
-    pub const FIRST_WALL: usize = 16;
+    /// The tags of two points in the box that are in one place, if there are such. Their
+    /// coordinates along `ignored_axis` may differ.
+    pub fn find_coincident<T: Copy + Ord + Send>(
+        &self,
+        points: impl Iterator<Item = (Vec3, T)>,
+        ignored_axis: Option<usize>,
+    ) -> Option<[T; 2]> {
+        let in_steps = |point: Vec3| (point / (COINCIDENT * self.size.max())).map(f64::round);
+        let period = in_steps(self.size);
+        let place = |steps: Vec3| {
+            let is_zero = |axis: usize| {
+                ignored_axis == Some(axis) || self.periodic[axis] && steps[axis] == period[axis]
+            };
+            [0, 1, 2].map(|axis| if is_zero(axis) { 0 } else { steps[axis] as u64 })
+        };
+        let mut placed: Vec<([u64; 3], T)> =
+            points.map(|(point, tag)| (place(in_steps(point)), tag)).collect();
+        placed.par_sort_unstable();
+        placed.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| [pair[0].1, pair[1].1])
+    }
 
     /// The box cut by these walls, or `None` if nothing is left.
     pub fn with_walls(mut self, walls: Vec<HalfSpace>) -> Option<Self> {
@@ -98,7 +140,7 @@ impl Domain {
 
     fn cut<C: ConvexCell>(&self) -> Option<Outline> {
         let mut cell = C::default();
-        cell.reset(&[Vec3::zeros(), self.size], &[0, 1, 2, 3, 4, 5].map(Label::wall));
+        cell.reset(&[Vec3::zeros(), self.size], &Label::box_sides());
         let mut clip = |plane: CuttingPlane| dispatch!(Level::new(), simd => cell.clip(simd, &plane, 0.0));
         (0..self.walls.len())
             .all(|wall| matches!(clip(self.wall_plane(wall, Vec3::zeros())), Clip::Missed | Clip::Cut))
@@ -112,7 +154,7 @@ impl Domain {
         CuttingPlane {
             normal: normal.into(),
             offset: offset - normal.dot(&origin),
-            label: Label::wall((Self::FIRST_WALL + wall) as u32),
+            label: Label::of_wall(Wall::Plane(wall)),
         }
     }
 
@@ -120,11 +162,16 @@ impl Domain {
         self.walls.iter().all(|(normal, offset)| normal.dot(point) <= *offset)
     }
 
-    /// A bit for each wall that a point is on, to within this share of the box.
-    pub fn walls_at(&self, point: &Vec3, share: f64) -> u128 {
+    /// The walls that a point is on, to within this share of the box.
+    pub fn walls_at(&self, point: &Vec3, share: f64) -> WallSet {
         let is_on =
             |(normal, offset): &HalfSpace| (normal.dot(point) - offset).abs() <= share * self.size.max();
-        self.walls.iter().enumerate().filter(|(_, wall)| is_on(wall)).map(|(number, _)| 1 << number).sum()
+        self.walls
+            .iter()
+            .enumerate()
+            .filter(|(_, wall)| is_on(wall))
+            .map(|(plane, _)| WallSet::plane(plane))
+            .collect()
     }
 
     /// Whether no wall stands in the way along an axis.

@@ -1,5 +1,7 @@
 //! What lies behind a face of a cell.
 
+use super::wall::{BoxSide, Wall};
+
 /// A whole number of periods along each axis.
 pub type Shift = [i32; 3];
 
@@ -40,12 +42,23 @@ impl Label {
         Self::new(index, 2 * Self::HOME - self.image())
     }
 
-    /// Walls 0 to 5 are the box's: low x, high x, low y, and so on.
-    pub fn wall(number: u32) -> Self {
-        Self::new(number, WALL)
+    #[inline(always)]
+    pub fn of_wall(wall: Wall) -> Self {
+        Self::new(wall.number() as u32, WALL)
     }
 
-    /// The generator's index, or the wall's number.
+    /// The labels of the sides of the box.
+    #[inline(always)]
+    pub fn box_sides() -> [Self; 6] {
+        BoxSide::ALL.map(|side| Self::of_wall(Wall::Side(side)))
+    }
+
+    /// `None` for a neighbour.
+    pub fn wall(self) -> Option<Wall> {
+        self.is_wall().then(|| Wall::from_number(self.index()))
+    }
+
+    /// The generator's index.
     #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize % Self::INDICES

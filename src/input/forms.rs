@@ -72,10 +72,17 @@ pub enum OneOrMany<T> {
 }
 
 impl<T> OneOrMany<T> {
-    pub fn as_mut_slice(&mut self) -> &mut [T] {
+    pub fn as_slice(&self) -> &[T] {
         match self {
-            Self::One(one) => std::slice::from_mut(one),
+            Self::One(one) => std::slice::from_ref(one),
             Self::Many(many) => many,
+        }
+    }
+
+    pub fn map(&self, change: impl Fn(&T) -> T) -> Self {
+        match self {
+            Self::One(one) => Self::One(change(one)),
+            Self::Many(many) => Self::Many(many.iter().map(change).collect()),
         }
     }
 }

@@ -26,7 +26,8 @@ pub fn parse(text: &str) -> Result<Value> {
                 _ => depth,
             };
             if depth > 4 * MAX_DEPTH {
-                return Err(Error::input(format!("line {}: nested more than {MAX_DEPTH} deep", number + 1)));
+                let message = format!("line {}: nested more than {MAX_DEPTH} deep", number + 1);
+                return Err(Error::input(message).on_line(Some(number + 1)));
             }
         }
     }
@@ -39,7 +40,7 @@ pub fn parse(text: &str) -> Result<Value> {
             Some('`') => ". Remove the lines of backticks around the job",
             _ => "",
         };
-        Error::input(format!("{error}{advice}"))
+        Error::input(format!("{error}{advice}")).on_line(error.location().map(|at| at.line()))
     })
 }
 

@@ -9,6 +9,7 @@ use super::cell::{CellQuery, Lost, Sites};
 use super::error::SolveError;
 use super::laplacian::{BLOCK, Laplacian, RowBlock};
 use super::order::spatial_order;
+use crate::base::CellId;
 use crate::geometry::{CuttingPlane, Domain, FaceMeasure, Label, Outline, Shift, Vec3};
 
 /// The cell of generator `i` is where `|x - x_i|^2 - w_i` is least, over all periodic images.
@@ -18,7 +19,7 @@ use crate::geometry::{CuttingPlane, Domain, FaceMeasure, Label, Outline, Shift, 
 pub struct PowerDiagram {
     pub(super) sites: Sites,
     /// The cell in each slot, and the slot of each cell.
-    pub(super) cell_in: Vec<u32>,
+    pub(super) cell_in: Vec<CellId>,
     pub(super) slot_of: Vec<u32>,
     /// Zero for an empty cell.
     pub(super) volumes: Vec<f64>,
@@ -56,6 +57,11 @@ fn overwrite<T: Copy>(target: &mut Vec<T>, source: &[T]) {
     target.extend_from_slice(source);
 }
 
+/// Values by cell, in the order of the slots.
+pub fn by_slot<T: Copy + Send + Sync>(values: &[T], cell_in: &[CellId]) -> Vec<T> {
+    cell_in.par_iter().with_min_len(1024).map(|&cell| values[cell]).collect()
+}
+
 pub fn gather<T: Copy + Send + Sync>(values: &[T], order: &[u32]) -> Vec<T> {
     order.par_iter().with_min_len(1024).map(|&at| values[at as usize]).collect()
 }
@@ -82,11 +88,11 @@ impl PowerDiagram {
     ) -> Result<Self, SolveError> {
         let count = generators.len();
         let wrapped: Vec<Vec3> = generators.par_iter().map(|&point| domain.wrap(point).0).collect();
-        let cell_in = spatial_order(&wrapped);
+        let order = spatial_order(&wrapped);
         let mut diagram = Self {
-            sites: Sites::new(domain.clone(), gather(&wrapped, &cell_in), gather(weights, &cell_in)),
-            slot_of: inverse(&cell_in),
-            cell_in,
+            sites: Sites::new(domain.clone(), gather(&wrapped, &order), gather(weights, &order)),
+            slot_of: inverse(&order),
+            cell_in: order.into_iter().map(|cell| CellId::new(cell as usize)).collect(),
             volumes: vec![0.0; count],
             centroids: vec![Vec3::zeros(); count],
             inertias: vec![0.0; count],
@@ -107,37 +113,45 @@ impl PowerDiagram {
         self.cell_in.len()
     }
 
-    pub fn generator(&self, cell: usize) -> Vec3 {
+    pub fn cells(&self) -> impl Iterator<Item = CellId> + Clone + use<> {
+        CellId::all(self.cell_count())
+    }
+
+    pub fn generator(&self, cell: CellId) -> Vec3 {
         self.sites.positions[self.slot_of[cell] as usize]
     }
 
-    pub fn weight(&self, cell: usize) -> f64 {
+    pub fn weight(&self, cell: CellId) -> f64 {
         self.sites.weights[self.slot_of[cell] as usize]
     }
 
-    pub fn volume(&self, cell: usize) -> f64 {
+    pub fn volume(&self, cell: CellId) -> f64 {
         self.volumes[self.slot_of[cell] as usize]
     }
 
     /// The centroid of the whole cell around [`Self::generator`]; it may be outside the box.
-    pub fn centroid(&self, cell: usize) -> Vec3 {
+    pub fn centroid(&self, cell: CellId) -> Vec3 {
         self.generator(cell) + self.centroids[self.slot_of[cell] as usize]
     }
 
     /// The cell around [`Self::generator`], inside any further planes, which are labelled as
     /// walls. Its faces name cells and walls.
-    pub fn outline_within(&self, cell: usize, planes: &[CuttingPlane]) -> Outline {
+    pub fn outline_within(&self, cell: CellId, planes: &[CuttingPlane]) -> Outline {
         let mut outline = self.query(self.slot_of[cell] as usize).outline(self.level, planes);
         outline.relabel(|label| self.label_by_cell(label));
         outline
     }
 
     fn label_by_cell(&self, label: Label) -> Label {
-        if label.is_wall() { label } else { Label::new(self.cell_in[label.index()], label.image()) }
+        if label.is_wall() {
+            label
+        } else {
+            Label::new(self.cell_in[label.index()].index() as u32, label.image())
+        }
     }
 
     /// A cell's faces with other cells, each with its share of their area over distance.
-    pub fn contacts(&self, cell: usize) -> impl Iterator<Item = (Label, f64)> + '_ {
+    pub fn contacts(&self, cell: CellId) -> impl Iterator<Item = (Label, f64)> + '_ {
         let slot = self.slot_of[cell] as usize;
         let ((labels, couplings), total) = (self.faces.row(slot), self.faces.diagonal(slot));
         labels
@@ -147,7 +161,7 @@ impl PowerDiagram {
     }
 
     /// Every cell, with cells that are close together listed close together.
-    pub fn cells_in_spatial_order(&self) -> &[u32] {
+    pub fn cells_in_spatial_order(&self) -> &[CellId] {
         &self.cell_in
     }
 
@@ -155,7 +169,8 @@ impl PowerDiagram {
     /// relative amount that `change` gives for it. That breaks the ties of a regular lattice.
     pub fn nudged(&self, mut change: impl FnMut() -> f64) -> Result<Self, SolveError> {
         let softness = |slot: usize| self.volumes[slot] / self.faces.diagonal(slot);
-        let (generators, weights): (Vec<Vec3>, Vec<f64>) = (0..self.cell_count())
+        let (generators, weights): (Vec<Vec3>, Vec<f64>) = self
+            .cells()
             .map(|cell| {
                 let slot = self.slot_of[cell] as usize;
                 let around = self.faces.row(slot).0.iter().map(|label| softness(label.index()));
@@ -169,7 +184,7 @@ impl PowerDiagram {
     /// Starts afresh from the weights, and from generators that `adjust` may have rounded.
     pub fn rebuild(&mut self, adjust: impl Fn(Vec3) -> Vec3) -> Result<(), SolveError> {
         let (generators, weights): (Vec<Vec3>, Vec<f64>) =
-            (0..self.cell_count()).map(|cell| (adjust(self.generator(cell)), self.weight(cell))).unzip();
+            self.cells().map(|cell| (adjust(self.generator(cell)), self.weight(cell))).unzip();
         *self = Self {
             cells_computed: self.cells_computed + generators.len(),
             ..Self::new(self.domain(), &generators, &weights)?
@@ -267,44 +282,44 @@ impl PowerDiagram {
         let shifts: Vec<Shift> = self.sites.positions.par_iter_mut().with_min_len(1024).map(wrap).collect();
         let order = spatial_order(&self.sites.positions);
         let new_slot = inverse(&order);
-        // Through the centroids' memory, which has nothing left to keep.
-        order
-            .par_iter()
-            .with_min_len(1024)
-            .map(|&at| self.sites.positions[at as usize])
-            .collect_into_vec(&mut self.centroids);
-        std::mem::swap(&mut self.sites.positions, &mut self.centroids);
+        self.sites.positions = gather(&self.sites.positions, &order);
         self.centroids.fill(Vec3::zeros());
         self.sites.weights = gather(&self.sites.weights, &order);
         self.cell_in = gather(&self.cell_in, &order);
         self.slot_of = gather(&new_slot, &self.slot_of);
 
-        // The blocks are refilled in place, since freeing them would leave the heap in fragments.
-        // Meanwhile the old labels lie in `reaches`, which is out of date; a copy would set the peak memory.
-        let ends: Vec<Vec<u32>> = self.faces.blocks.par_iter().map(|block| block.ends.clone()).collect();
-        (&mut self.reaches, &self.faces.blocks)
-            .into_par_iter()
-            .for_each(|(spare, block)| spare.copy_from_slice(bytemuck::cast_slice(&block.columns)));
-        let old = |block: usize| bytemuck::cast_slice::<f32, Label>(&self.reaches[block]);
+        self.reorder_faces(&order, |slot, label| {
+            let (before, own, other) = (label.shift(), shifts[slot], shifts[label.index()]);
+            Label::shifted(
+                new_slot[label.index()],
+                [0, 1, 2].map(|axis| before[axis] + other[axis] - own[axis]),
+            )
+        });
+    }
+
+    /// Puts the rows of `faces` in this order, with the labels that `rename` makes of an old slot's.
+    fn reorder_faces(&mut self, order: &[u32], rename: impl Fn(usize, Label) -> Option<Label> + Sync) {
+        // Each copy can take the memory of the reaches that are freed just before it.
+        let copy_labels = |(block, reaches): (&RowBlock, &mut Vec<f32>)| {
+            *reaches = Vec::new();
+            RowBlock { ends: block.ends.clone(), columns: block.columns.clone(), couplings: Vec::new() }
+        };
+        let old: Vec<RowBlock> =
+            (&self.faces.blocks, &mut self.reaches).into_par_iter().map(copy_labels).collect();
         (&mut self.faces.blocks, order.par_chunks(BLOCK)).into_par_iter().for_each(|(block, slots)| {
             NEW_ROWS.with_borrow_mut(|rows| {
                 rows.clear();
                 for slot in slots.iter().map(|&slot| slot as usize) {
-                    let (own, ends, row) = (shifts[slot], &ends[slot / BLOCK], slot % BLOCK);
-                    let span = if row == 0 { 0 } else { ends[row - 1] as usize }..ends[row] as usize;
-                    rows.block.columns.extend(old(slot / BLOCK)[span].iter().filter_map(|label| {
-                        let (before, other) = (label.shift(), shifts[label.index()]);
-                        Label::shifted(
-                            new_slot[label.index()],
-                            [0, 1, 2].map(|axis| before[axis] + other[axis] - own[axis]),
-                        )
-                    }));
+                    let old = &old[slot / BLOCK];
+                    let labels = old.columns[old.span(slot % BLOCK)].iter();
+                    rows.block.columns.extend(labels.filter_map(|&label| rename(slot, label)));
                     rows.block.end_row();
                 }
                 rows.block.couplings.resize(rows.block.columns.len(), 0.0);
                 rows.copy_into(block);
             });
         });
+        drop(old);
         (&mut self.reaches, &self.faces.blocks)
             .into_par_iter()
             .for_each(|(reaches, block)| overwrite(reaches, &block.couplings));

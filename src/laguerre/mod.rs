@@ -16,4 +16,4 @@ mod tests;
 pub use diagram::PowerDiagram;
 pub use error::SolveError;
 pub use locate::Walker;
-pub use solver::{SolverSettings, Watcher, solve_diagram};
+pub use solver::{SolverSettings, Watcher, fit_centroids, refit, solve_diagram};

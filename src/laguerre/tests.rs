@@ -3,10 +3,11 @@
 use fearless_simd::Level;
 use nalgebra::Matrix3;
 
-use super::diagram::{PowerDiagram, gather};
+use super::diagram::{PowerDiagram, by_slot};
 use super::error::SolveError;
-use super::solver::{SolverSettings, Watcher, multigrid, solve_diagram};
-use crate::base::{Purpose, Random};
+use super::locate::Walker;
+use super::solver::{SolverSettings, Watcher, multigrid, relax, shortfalls, solve_diagram};
+use crate::base::{CellId, Purpose, Random};
 use crate::geometry::{Domain, Shift, Vec3};
 
 fn random(seed: u64) -> Random {
@@ -78,16 +79,16 @@ fn brute_force_cell(domain: &Domain, points: &[Vec3], weights: &[f64], cell: usi
 }
 
 fn assert_cells_are_right(diagram: &PowerDiagram, case: &str) {
-    let cells = 0..diagram.cell_count();
+    let cells = diagram.cells();
     let points: Vec<Vec3> = cells.clone().map(|cell| diagram.generator(cell)).collect();
     let weights: Vec<f64> = cells.clone().map(|cell| diagram.weight(cell)).collect();
     let total: f64 = diagram.volumes.iter().sum();
     // Too few cuts leave a cell too large, so the total covers the cells that are not sampled.
     assert!((total / diagram.domain().volume() - 1.0).abs() < 1e-11, "{case}: total {total}");
     for cell in cells.step_by(points.len().div_ceil(12)) {
-        let (volume, moment) = brute_force_cell(diagram.domain(), &points, &weights, cell);
-        assert!((diagram.volume(cell) - volume).abs() < 1e-11, "{case}: volume of {cell}");
-        assert!((diagram.centroid(cell) * volume - moment).norm() < 1e-10, "{case}: centroid of {cell}");
+        let (volume, moment) = brute_force_cell(diagram.domain(), &points, &weights, cell.index());
+        assert!((diagram.volume(cell) - volume).abs() < 1e-11, "{case}: volume of {cell:?}");
+        assert!((diagram.centroid(cell) * volume - moment).norm() < 1e-10, "{case}: centroid of {cell:?}");
     }
 }
 
@@ -131,7 +132,7 @@ fn local_relaxation_leaves_the_whole_diagram_right() {
         // The large goal swallows cells whole, and the small one uncovers them again.
         for share in [0.1, 1e-4] {
             let (slot, goal) = (seed as usize * 7, share * domain.volume());
-            diagram.relax(&[(slot, goal)], 1e-6).unwrap();
+            relax(&mut diagram, &[(slot, goal)], 1e-6).unwrap();
             assert!((diagram.volumes[slot] / goal - 1.0).abs() < 2e-6, "seed {seed}");
             assert_cells_are_right(&diagram, &format!("seed {seed}, share {share}"));
         }
@@ -196,7 +197,7 @@ fn the_hessian_matches_finite_differences() {
         };
         let (before, at, after) = (along(-1e-7), along(0.0), along(1e-7));
         let mut product = vec![0.0; count];
-        at.faces.blocks[0].multiply(0, &gather(&direction, &at.cell_in), &mut product);
+        at.faces.blocks[0].multiply(0, &by_slot(&direction, &at.cell_in), &mut product);
         for (slot, derivative) in product.iter().enumerate() {
             let difference = (after.volumes[slot] - before.volumes[slot]) / 2e-7;
             assert!((derivative - difference).abs() < 1e-4 * at.faces.diagonal(slot), "seed {seed}");
@@ -211,7 +212,7 @@ fn multigrid_reduces_the_residual_as_asked() {
         let domain = domain_for(seed, &mut random);
         let points: Vec<Vec3> = (0..6000).map(|_| point_in(&domain, &mut random)).collect();
         let diagram = PowerDiagram::new(&domain, &points, &[0.0; 6000]).unwrap();
-        let right_side = diagram.shortfalls(&[domain.volume() / 6000.0; 6000]);
+        let right_side = shortfalls(&diagram, &[domain.volume() / 6000.0; 6000]);
         let solution = multigrid::solve(&diagram.faces, right_side.clone(), 1e-4, |_| true);
         let residual = right_side.iter().enumerate().map(|(row, value)| {
             let (columns, couplings) = diagram.faces.row(row);
@@ -227,7 +228,11 @@ fn multigrid_reduces_the_residual_as_asked() {
 
 struct Unwatched;
 
-impl Watcher for Unwatched {}
+impl Watcher for Unwatched {
+    fn report(&self, _: usize, _: f64) -> Result<(), SolveError> {
+        Ok(())
+    }
+}
 
 fn solve(
     domain: &Domain,
@@ -257,7 +262,7 @@ fn volumes_converge_to_1e_10_from_uneven_starts() {
         let steps = random.below(3) * 2;
         let diagram = solve(&domain, points, &targets, steps, 1e-10)
             .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        assert!((0..count).all(|cell| (diagram.volume(cell) / targets[cell] - 1.0).abs() < 1e-10));
+        assert!(diagram.cells().all(|cell| (diagram.volume(cell) / targets[cell] - 1.0).abs() < 1e-10));
         assert_cells_are_right(&diagram, &format!("seed {seed}"));
     }
 }
@@ -273,9 +278,9 @@ fn a_few_tiny_cells_among_a_few_huge_ones_converge() {
         let diagram = solve(&domain, points, &targets, 5 * random.below(2), 1e-6)
             .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         assert!(
-            targets
-                .iter()
-                .enumerate()
+            diagram
+                .cells()
+                .zip(&targets)
                 .all(|(cell, target)| (diagram.volume(cell) / target - 1.0).abs() < 1e-6)
         );
     }
@@ -300,15 +305,16 @@ fn walking_finds_the_cell_of_least_power_and_its_far_side() {
         let targets = filling(&domain, (0..count).map(|_| 0.1 + random.unit()).collect());
         let diagram = solve(&domain, points, &targets, 0, 1e-3).unwrap();
         let owner = |point: Vec3| {
-            let power = |&(cell, shift): &(usize, Shift)| {
+            let power = |&(cell, shift): &(CellId, Shift)| {
                 (diagram.generator(cell) + domain.translation(shift) - point).norm_squared()
                     - diagram.weight(cell)
             };
-            let images =
-                (0..count).flat_map(|cell| shifts(&domain, 2).into_iter().map(move |shift| (cell, shift)));
+            let images = diagram
+                .cells()
+                .flat_map(|cell| shifts(&domain, 2).into_iter().map(move |shift| (cell, shift)));
             images.min_by(|a, b| power(a).total_cmp(&power(b))).unwrap()
         };
-        let mut walker = diagram.walker();
+        let mut walker = Walker::new(&diagram, None, [0; 3]);
         for _ in 0..20 {
             let point = point_in(&domain, &mut random);
             let room = walker.seek(&point);

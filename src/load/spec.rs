@@ -34,6 +34,22 @@ pub enum LoadKind {
     None,
 }
 
+impl LoadKind {
+    /// Those that only some types take.
+    fn keys(self) -> &'static [&'static str] {
+        match self {
+            Self::Uniaxial | Self::Tension | Self::Compression | Self::Cyclic => {
+                &["axis", "strain", "stress", "cycles"]
+            }
+            Self::Biaxial | Self::Shear => &["axes", "strain", "cycles"],
+            Self::PlaneStrainCompression => &["axis", "extension", "strain", "cycles"],
+            Self::General => &["F", "P", "cycles"],
+            Self::Stiffness => &["strain"],
+            Self::None => &[],
+        }
+    }
+}
+
 /// An entry of `F` or `P`: a number, or `x` where the other matrix decides.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "expected a number, or x")]
@@ -107,17 +123,9 @@ impl LoadSpec {
         }
     }
 
-    /// Also refuses the keys that this type has no use for.
-    pub(super) fn fill_defaults(&mut self, dim: usize) -> Result<()> {
-        use LoadKind::*;
-        let uses: &[&str] = match self.kind {
-            Uniaxial | Tension | Compression | Cyclic => &["axis", "strain", "stress", "cycles"],
-            Biaxial | Shear => &["axes", "strain", "cycles"],
-            PlaneStrainCompression => &["axis", "extension", "strain", "cycles"],
-            General => &["F", "P", "cycles"],
-            Stiffness => &["strain"],
-            None => &[],
-        };
+    /// Refuses the keys that this type has no use for, and those that contradict one another.
+    pub(super) fn check(&self) -> Result<()> {
+        let uses = self.kind.keys();
         for (key, is_given) in [
             ("axis", self.axis.is_some()),
             ("axes", self.axes.is_some()),
@@ -147,32 +155,43 @@ impl LoadSpec {
         );
         require!(self.increments != Some(0), "increments", "must be at least 1");
         require!(self.cycles != Some(0), "cycles", "must be at least 1");
-        if self.kind == Cyclic {
-            self.cycles.get_or_insert(1);
-        }
-        require!(self.cycles.is_some() || self.ratio.is_none(), "ratio", "needs `cycles`");
-        self.ratio = self.cycles.map(|_| self.ratio.unwrap_or(-1.0));
-        if uses.contains(&"strain") && self.stress.is_none() {
-            self.strain.get_or_insert(ShortOrLong::Short(if self.kind == Stiffness {
-                STIFFNESS_STRAIN
-            } else {
-                0.01
-            }));
-        }
-        if self.kind == PlaneStrainCompression {
-            let axis = *self.axis.get_or_insert(if dim == 2 { Axis::Y } else { Axis::Z });
-            self.extension.get_or_insert(if axis == Axis::X { Axis::Y } else { Axis::X });
-        } else if uses.contains(&"axis") {
-            self.axis.get_or_insert(Axis::X);
-        } else if uses.contains(&"axes") {
-            self.axes.get_or_insert([Axis::X, Axis::Y]);
-        }
-        match self.time {
-            Some(time) => drop(positive("time", time)?),
-            _ if self.kind == None => {}
-            _ => drop(positive("rate", *self.rate.get_or_insert(1e-3))?),
-        }
+        require!(
+            self.ratio.is_none() || self.cycles.is_some() || self.kind == LoadKind::Cyclic,
+            "ratio",
+            "needs `cycles`"
+        );
+        self.time.map(|time| positive("time", time)).transpose()?;
+        self.rate.filter(|_| self.kind != LoadKind::None).map(|rate| positive("rate", rate)).transpose()?;
         Ok(())
+    }
+
+    /// With every default filled in.
+    pub fn filled_in(&self, dim: usize) -> Self {
+        let uses = |key: &str| self.kind.keys().contains(&key);
+        let cycles = self.cycles.or((self.kind == LoadKind::Cyclic).then_some(1));
+        let strain = if self.kind == LoadKind::Stiffness { STIFFNESS_STRAIN } else { 0.01 };
+        let axis = self.axis.unwrap_or(match (self.kind, dim) {
+            (LoadKind::PlaneStrainCompression, 2) => Axis::Y,
+            (LoadKind::PlaneStrainCompression, _) => Axis::Z,
+            _ => Axis::X,
+        });
+        Self {
+            axis: uses("axis").then_some(axis),
+            axes: uses("axes").then_some(self.axes.unwrap_or([Axis::X, Axis::Y])),
+            extension: uses("extension").then_some(self.extension.unwrap_or(if axis == Axis::X {
+                Axis::Y
+            } else {
+                Axis::X
+            })),
+            strain: self
+                .strain
+                .clone()
+                .or((uses("strain") && self.stress.is_none()).then_some(ShortOrLong::Short(strain))),
+            cycles,
+            ratio: cycles.map(|_| self.ratio.unwrap_or(-1.0)),
+            rate: self.rate.or((self.time.is_none() && self.kind != LoadKind::None).then_some(1e-3)),
+            ..self.clone()
+        }
     }
 
     pub(super) fn strains(&self, count: usize) -> Result<Vec<f64>> {

@@ -24,11 +24,11 @@ pub struct Load {
 }
 
 impl Load {
-    /// Checks the loads, fills in their defaults, and strings their steps together.
-    pub fn new(specs: &mut [LoadSpec], dim: usize) -> Result<Self> {
+    /// Checks the loads, and strings their steps together.
+    pub fn new(specs: &[LoadSpec], dim: usize) -> Result<Self> {
         let mut load = Self::default();
         let several = specs.len() > 1;
-        for (index, spec) in specs.iter_mut().enumerate() {
+        for (index, spec) in specs.iter().enumerate() {
             let stands_alone = matches!(spec.kind, LoadKind::Stiffness | LoadKind::None);
             let added = if several && stands_alone {
                 Err(Error::at_key("type", "cannot be one of several loads"))
@@ -40,8 +40,9 @@ impl Load {
         Ok(load)
     }
 
-    fn add(&mut self, spec: &mut LoadSpec, dim: usize) -> Result<()> {
-        spec.fill_defaults(dim)?;
+    fn add(&mut self, spec: &LoadSpec, dim: usize) -> Result<()> {
+        spec.check()?;
+        let spec = spec.filled_in(dim);
         let mut path: Vec<(String, Targets)> = Vec::new();
         match spec.kind {
             LoadKind::None => {}

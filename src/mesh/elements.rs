@@ -3,6 +3,7 @@
 use super::grid::VoxelGrid;
 use super::image::Image;
 use super::shape::Shape;
+use crate::base::GrainId;
 use crate::geometry::{Domain, Shift, Vec3};
 
 /// The most nodes that an element has.
@@ -15,7 +16,7 @@ pub struct Mesh {
     /// 1 or 2.
     pub order: u8,
     /// The grain of each element.
-    pub grains: Vec<u32>,
+    pub grains: Vec<GrainId>,
     pub layout: Layout,
     /// In the order of their nodes. No primary node is itself an image.
     pub images: Vec<Image>,
@@ -77,11 +78,11 @@ impl Mesh {
     pub fn elements_by_grain(&self, grain_count: usize) -> (Vec<u32>, Vec<usize>) {
         let runs = || self.grains.chunk_by(|a, b| a == b);
         let mut starts = vec![0; grain_count + 1];
-        runs().for_each(|run| starts[run[0] as usize + 1] += run.len());
+        runs().for_each(|run| starts[run[0].index() + 1] += run.len());
         (0..grain_count).for_each(|grain| starts[grain + 1] += starts[grain]);
         let (mut sorted, mut next, mut first) = (vec![0; self.grains.len()], starts.clone(), 0);
         for run in runs() {
-            let place = &mut next[run[0] as usize];
+            let place = &mut next[run[0]];
             sorted[*place..*place + run.len()]
                 .iter_mut()
                 .zip(first..)

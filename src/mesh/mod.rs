@@ -1,6 +1,5 @@
 //! Voxel and conforming meshes, as one [`Mesh`] type with periodic pairs.
 
-mod check;
 mod conforming;
 mod elements;
 mod grid;
@@ -8,13 +7,14 @@ mod image;
 mod order;
 mod quality;
 mod shape;
-mod subdivide;
 mod surface;
-pub mod voxel;
+mod voxel;
 
-pub use check::MeshQuality;
-pub use conforming::{ConformingOptions, MESHING_STAGES, Movement, conforming_mesh};
+pub use conforming::{ConformingOptions, MeshQuality, Movement, conforming_mesh};
 pub use elements::{Layout, MAX_NODES, Mesh};
 pub use grid::VoxelGrid;
-pub use shape::Shape;
-pub use surface::{FaceNodes, Patch, face_name};
+pub use order::into_quadratic;
+pub use quality::measure_element;
+pub use shape::{MeshKind, Shape};
+pub use surface::{Patch, patches, side_nodes};
+pub use voxel::{sufficient_resolution, voxel_counts, voxel_mesh, without_void};

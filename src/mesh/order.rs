@@ -77,20 +77,17 @@ impl<'a> Midpoints<'a> {
     }
 }
 
-impl Mesh {
-    /// The same elements with a node in the middle of each edge.
-    pub fn into_quadratic(self) -> Self {
-        let mut midpoints = Midpoints::new(&self);
-        let mut connectivity = Vec::with_capacity(self.element_count() * self.shape.nodes(2));
-        let mut buffer = [0; MAX_NODES];
-        for element in 0..self.element_count() {
-            let corners = self.element(element, &mut buffer);
-            connectivity.extend_from_slice(corners);
-            connectivity.extend(
-                self.shape.edges().iter().map(|edge| midpoints.between(&edge.map(|end| corners[end]))),
-            );
-        }
-        let (nodes, images) = midpoints.finish();
-        Self { order: 2, layout: Layout::Listed { nodes, connectivity }, images, ..self }
+/// The same elements with a node in the middle of each edge.
+pub fn into_quadratic(mesh: Mesh) -> Mesh {
+    let mut midpoints = Midpoints::new(&mesh);
+    let mut connectivity = Vec::with_capacity(mesh.element_count() * mesh.shape.nodes(2));
+    let mut buffer = [0; MAX_NODES];
+    for element in 0..mesh.element_count() {
+        let corners = mesh.element(element, &mut buffer);
+        connectivity.extend_from_slice(corners);
+        connectivity
+            .extend(mesh.shape.edges().iter().map(|edge| midpoints.between(&edge.map(|end| corners[end]))));
     }
+    let (nodes, images) = midpoints.finish();
+    Mesh { order: 2, layout: Layout::Listed { nodes, connectivity }, images, ..mesh }
 }

@@ -7,7 +7,7 @@ use super::shape::Shape;
 use crate::geometry::Vec3;
 
 /// For each corner of a hexahedron, its three neighbours as a right-handed frame.
-pub const HEX_FRAMES: [[usize; 3]; 8] =
+const HEX_FRAMES: [[usize; 3]; 8] =
     [[1, 3, 4], [2, 0, 5], [3, 1, 6], [0, 2, 7], [7, 5, 0], [4, 6, 1], [5, 7, 2], [6, 4, 3]];
 
 #[derive(Clone, Copy, Debug)]
@@ -21,32 +21,30 @@ pub struct Measure {
     pub angle: Option<f64>,
 }
 
-impl Mesh {
-    pub fn measure(&self, element: usize) -> Measure {
-        let (mut corners, mut buffer) = ([Vec3::zeros(); 8], [0; MAX_NODES]);
-        corners
-            .iter_mut()
-            .zip(self.element(element, &mut buffer))
-            .for_each(|(corner, &node)| *corner = self.node(node));
-        let [a, b, c, d, ..] = corners;
-        match self.shape {
-            Shape::Tri => triangle([a, b, c]),
-            Shape::Tet => tetrahedron([a, b, c, d]),
-            Shape::Quad => {
-                let sine = |at: usize| {
-                    (corners[(at + 1) % 4] - corners[at])
-                        .normalize()
-                        .cross(&(corners[(at + 3) % 4] - corners[at]).normalize())
-                        .z
-                };
-                Measure {
-                    volume: 0.5 * (c - a).cross(&(d - b)).z,
-                    quality: (0..4).map(sine).fold(1.0, f64::min),
-                    angle: None,
-                }
+pub fn measure_element(mesh: &Mesh, element: usize) -> Measure {
+    let (mut corners, mut buffer) = ([Vec3::zeros(); 8], [0; MAX_NODES]);
+    corners
+        .iter_mut()
+        .zip(mesh.element(element, &mut buffer))
+        .for_each(|(corner, &node)| *corner = mesh.node(node));
+    let [a, b, c, d, ..] = corners;
+    match mesh.shape {
+        Shape::Tri => triangle([a, b, c]),
+        Shape::Tet => tetrahedron([a, b, c, d]),
+        Shape::Quad => {
+            let sine = |at: usize| {
+                (corners[(at + 1) % 4] - corners[at])
+                    .normalize()
+                    .cross(&(corners[(at + 3) % 4] - corners[at]).normalize())
+                    .z
+            };
+            Measure {
+                volume: 0.5 * (c - a).cross(&(d - b)).z,
+                quality: (0..4).map(sine).fold(1.0, f64::min),
+                angle: None,
             }
-            Shape::Hex => hexahedron(&corners),
         }
+        Shape::Hex => hexahedron(&corners),
     }
 }
 

@@ -1,4 +1,8 @@
-//! The four element shapes, in the node order of Abaqus.
+//! The types of mesh, and the four element shapes in the node order of Abaqus.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
@@ -8,16 +12,13 @@ pub enum Shape {
     Hex,
 }
 
-/// For a simplex with this many corners, turned so that `first` comes first: the corner that then
-/// comes at `place`. The permutation is even, so the simplex keeps its orientation.
-#[inline(always)]
-pub fn turned(corners: usize, first: usize, place: usize) -> usize {
-    if corners == 3 { (first + place) % 3 } else { (first ^ place) % 4 }
-}
-
 impl Shape {
     pub fn dim(self) -> usize {
         [2, 2, 3, 3][self as usize]
+    }
+
+    pub fn name(self) -> &'static str {
+        ["tri", "quad", "tet", "hex"][self as usize]
     }
 
     pub fn corners(self) -> usize {
@@ -70,4 +71,15 @@ impl Shape {
             .position(|&edge| edge == [a, b] || edge == [b, a])
             .map(|edge| self.corners() + edge)
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum MeshKind {
+    Voxel,
+    Tet,
+    Hex,
+    Tri,
+    Quad,
+    None,
 }

@@ -6,118 +6,126 @@ use super::elements::{Layout, MAX_NODES, Mesh};
 use super::grid::VoxelGrid;
 use super::image::Image;
 use super::shape::Shape;
+use crate::base::{Cancellation, GrainId, Result};
 use crate::geometry::{Vec3, bounding_box};
-use crate::microstructure::{Microstructure, NO_GRAIN, Probe};
+use crate::microstructure::Microstructure;
+use crate::tessellation::{Cursor, Tessellation};
 
 /// Rows of voxels to a parallel task. Each starts its walk afresh, so results do not depend on
 /// the number of threads.
 const ROWS_PER_TASK: usize = 256;
 
-/// Anything that can tell which grain a point is in.
-pub trait GrainLocator: Clone + Sync {
-    /// The grain at `point`, and a distance along x over which that does not change; 0 will do.
-    fn grain_at(&mut self, point: &Vec3) -> (u32, f64);
-}
-
-impl GrainLocator for Probe<'_> {
-    fn grain_at(&mut self, point: &Vec3) -> (u32, f64) {
-        self.locate(point)
-    }
-}
-
-impl VoxelGrid {
-    /// The grain of each voxel, a run at a time.
-    fn label(&self, locator: &impl GrainLocator) -> Vec<u32> {
-        let ([across, up, _], per_length) = (self.cells, 1.0 / self.spacing().x);
-        let mut grains = vec![0; self.cells.iter().product()];
-        grains.par_chunks_mut(across * ROWS_PER_TASK).enumerate().for_each(|(task, rows)| {
-            let mut at_start = locator.clone();
-            for (row, number) in rows.chunks_mut(across).zip(task * ROWS_PER_TASK..) {
-                let centre = |x: usize| self.centre([x, number % up, number / up].map(|index| index as f64));
-                let (mut grain, mut room) = at_start.grain_at(&centre(0));
-                let (mut locator, mut x) = (at_start.clone(), 0);
-                loop {
-                    let end = x + 1 + ((room * per_length) as usize).min(across - x - 1);
-                    row[x..end].fill(grain);
-                    x = end;
-                    if x == across {
-                        break;
-                    }
-                    (grain, room) = locator.grain_at(&centre(x));
+/// The grain of each voxel, found a run at a time.
+fn label(
+    grid: &VoxelGrid,
+    tessellation: &dyn Tessellation,
+    cancellation: &Cancellation,
+) -> Result<Vec<GrainId>> {
+    let ([across, up, _], per_length) = (grid.cells, 1.0 / grid.spacing().x);
+    let mut grains = bytemuck::zeroed_vec(grid.cells.iter().product());
+    grains.par_chunks_mut(across * ROWS_PER_TASK).enumerate().try_for_each(|(task, rows)| {
+        cancellation.check()?;
+        let mut at_start = Cursor::default();
+        for (row, number) in rows.chunks_mut(across).zip(task * ROWS_PER_TASK..) {
+            let centre = |x: usize| grid.centre([x, number % up, number / up].map(|index| index as f64));
+            let (mut grain, mut room) = tessellation.grain_at(&centre(0), &mut at_start);
+            let (mut cursor, mut x) = (at_start, 0);
+            loop {
+                let end = x + 1 + ((room * per_length) as usize).min(across - x - 1);
+                row[x..end].fill(grain.unwrap_or(GrainId::NONE));
+                x = end;
+                if x == across {
+                    break;
                 }
+                (grain, room) = tessellation.grain_at(&centre(x), &mut cursor);
             }
-        });
-        grains
-    }
-
-    /// Whether a voxel's centre lies in a grain.
-    fn samples(&self, microstructure: &Microstructure, grain: usize) -> bool {
-        microstructure.pieces(grain).iter().any(|piece| {
-            let half_spaces = piece.outline.half_spaces();
-            let corners = bounding_box(piece.outline.vertices.iter().copied());
-            let range = |axis: usize| {
-                let [low, high] = corners.map(|corner| corner[axis] / self.spacing()[axis] - 0.5);
-                if axis < self.sides().len() { low.ceil() as i64..=high.floor() as i64 } else { 0..=0 }
-            };
-            let mut voxels =
-                range(2).flat_map(|z| range(1).flat_map(move |y| range(0).map(move |x| [x, y, z])));
-            let margin = 1e-9 * self.spacing().x;
-            voxels.any(|voxel| {
-                half_spaces.iter().all(|(normal, offset)| {
-                    normal.dot(&self.centre(voxel.map(|index| index as f64))) < offset - margin
-                })
-            })
-        })
-    }
+        }
+        Ok(())
+    })?;
+    Ok(grains)
 }
 
-pub fn mesh(microstructure: &Microstructure, grid: VoxelGrid) -> Mesh {
+/// Whether a voxel's centre lies in a grain, and not just on its boundary.
+fn has_voxel(grid: &VoxelGrid, microstructure: &Microstructure, grain: GrainId) -> bool {
+    let (domain, tessellation, spacing) =
+        (&microstructure.domain, &*microstructure.tessellation, grid.spacing());
+    let corners =
+        bounding_box(tessellation.polygons(grain).vertices().iter().map(|&vertex| Vec3::from(vertex)));
+    let range = |axis: usize| {
+        let [low, high] = corners.map(|corner| corner[axis] / spacing[axis] - 0.5);
+        if axis < domain.dim { low.ceil() as i64..=high.floor() as i64 } else { 0..=0 }
+    };
+    let mut cursor = tessellation.cursor_at(grain);
+    let mut grain_at = |point: Vec3| tessellation.grain_at(&domain.wrap(point).0, &mut cursor);
+    let margins =
+        || (0..domain.dim).flat_map(|axis| [-1e-9, 1e-9].map(|share| Vec3::ith(axis, share * spacing.x)));
+    for (z, y) in range(2).flat_map(|z| range(1).map(move |y| (z, y))) {
+        let (mut x, last) = range(0).into_inner();
+        while x <= last {
+            let centre = grid.centre([x, y, z].map(|index| index as f64));
+            let (found, room) = grain_at(centre);
+            if found != Some(grain) {
+                x += 1 + ((room / spacing.x) as i64).clamp(0, last - x);
+            } else if margins().all(|margin| grain_at(centre + margin).0 == found) {
+                return true;
+            } else {
+                x += 1;
+            }
+        }
+    }
+    false
+}
+
+/// A voxel outside the domain's walls has [`GrainId::NONE`].
+pub fn voxel_mesh(
+    microstructure: &Microstructure,
+    grid: VoxelGrid,
+    cancellation: &Cancellation,
+) -> Result<Mesh> {
     let domain = microstructure.domain.clone();
-    Mesh {
+    Ok(Mesh {
         shape: if domain.dim == 2 { Shape::Quad } else { Shape::Hex },
         order: 1,
-        grains: grid.label(&microstructure.cells.probe()),
+        grains: label(&grid, &*microstructure.tessellation, cancellation)?,
         layout: Layout::Grid(grid),
         images: grid.images(&domain),
         is_cut_to_box: true,
         domain,
-    }
+    })
 }
 
-impl Mesh {
-    /// Only the voxels inside the domain's walls, and their nodes.
-    pub fn without_void(self) -> Self {
-        let (mut connectivity, mut buffer) = (Vec::new(), [0; MAX_NODES]);
-        for element in (0..self.element_count()).filter(|&element| self.grains[element] != NO_GRAIN) {
-            connectivity.extend_from_slice(self.element(element, &mut buffer));
-        }
-        let (mut numbers, mut nodes) = (vec![None; self.node_count()], Vec::new());
-        connectivity.iter().for_each(|&node| numbers[node as usize] = Some(0));
-        for (node, number) in numbers.iter_mut().enumerate().filter(|entry| entry.1.is_some()) {
-            *number = Some(nodes.len() as u32);
-            nodes.push(self.node(node as u32));
-        }
-        connectivity.iter_mut().for_each(|node| *node = numbers[*node as usize].unwrap_or(0));
-        let renumber = |image: &Image| {
-            Some(Image {
-                node: numbers[image.node as usize]?,
-                primary: numbers[image.primary as usize]?,
-                ..*image
-            })
-        };
-        let images = self.images.iter().filter_map(renumber).collect();
-        let grains = self.grains.iter().copied().filter(|&grain| grain != NO_GRAIN).collect();
-        Self { grains, layout: Layout::Listed { nodes, connectivity }, images, ..self }
+/// Only the voxels inside the domain's walls, and their nodes.
+pub fn without_void(mesh: Mesh) -> Mesh {
+    let (mut connectivity, mut buffer) = (Vec::new(), [0; MAX_NODES]);
+    for element in (0..mesh.element_count()).filter(|&element| mesh.grains[element] != GrainId::NONE) {
+        connectivity.extend_from_slice(mesh.element(element, &mut buffer));
     }
+    let (mut numbers, mut nodes) = (vec![None; mesh.node_count()], Vec::new());
+    connectivity.iter().for_each(|&node| numbers[node as usize] = Some(0));
+    for (node, number) in numbers.iter_mut().enumerate().filter(|entry| entry.1.is_some()) {
+        *number = Some(nodes.len() as u32);
+        nodes.push(mesh.node(node as u32));
+    }
+    connectivity.iter_mut().for_each(|node| *node = numbers[*node as usize].unwrap_or(0));
+    let renumber = |image: &Image| {
+        Some(Image {
+            node: numbers[image.node as usize]?,
+            primary: numbers[image.primary as usize]?,
+            ..*image
+        })
+    };
+    let images = mesh.images.iter().filter_map(renumber).collect();
+    let grains = mesh.grains.iter().copied().filter(|&grain| grain != GrainId::NONE).collect();
+    Mesh { grains, layout: Layout::Listed { nodes, connectivity }, images, ..mesh }
 }
 
 /// How many voxels each grain has.
-pub fn counts(grains: &[u32], grain_count: usize) -> Vec<u64> {
-    let count = |part: &[u32]| {
+pub fn voxel_counts(grains: &[GrainId], grain_count: usize) -> Vec<u64> {
+    let count = |part: &[GrainId]| {
         let mut counts = vec![0; grain_count];
         part.chunk_by(|a, b| a == b)
-            .filter(|run| run[0] != NO_GRAIN)
-            .for_each(|run| counts[run[0] as usize] += run.len() as u64);
+            .filter(|run| run[0] != GrainId::NONE)
+            .for_each(|run| counts[run[0]] += run.len() as u64);
         counts
     };
     let add = |a: Vec<u64>, b: Vec<u64>| a.iter().zip(b).map(|(a, b)| a + b).collect();
@@ -127,13 +135,13 @@ pub fn counts(grains: &[u32], grain_count: usize) -> Vec<u64> {
 /// A count along the longest side, above that of `grid`, at which every grain has a voxel.
 pub fn sufficient_resolution(microstructure: &Microstructure, grid: &VoxelGrid) -> usize {
     let grains = &microstructure.grains;
-    let mut smallest_first: Vec<usize> = (0..grains.len()).collect();
+    let mut smallest_first: Vec<GrainId> = GrainId::all(grains.len()).collect();
     smallest_first.par_sort_by(|&a, &b| grains[a].volume.total_cmp(&grains[b].volume));
     let mut count = grid.cells[microstructure.domain.size.imax()];
     loop {
         count += count.div_ceil(12);
         let finer = VoxelGrid::along_longest(&microstructure.domain, count);
-        let is_sampled = |&grain: &usize| finer.samples(microstructure, grain);
+        let is_sampled = |&grain: &GrainId| has_voxel(&finer, microstructure, grain);
         if count > 1 << 30 || smallest_first.chunks(1024).all(|some| some.par_iter().all(is_sampled)) {
             return count;
         }

@@ -3,10 +3,11 @@
 use nalgebra::Matrix6;
 use rayon::prelude::*;
 
-use super::cells::{ConvexPiece, LaguerreCells};
 use super::phase::Phase;
+use crate::base::GrainId;
 use crate::crystal::{Euler, Orientation, Stiffness, ipf_colour};
 use crate::geometry::{Domain, Unit, Vec3};
+use crate::tessellation::{Findings, GrainShape, Tessellation};
 
 /// A polycrystal, before it is meshed.
 pub struct Microstructure {
@@ -14,17 +15,8 @@ pub struct Microstructure {
     pub unit: Unit,
     pub phases: Vec<Phase>,
     pub grains: Vec<Grain>,
-    pub cells: LaguerreCells,
+    pub tessellation: Box<dyn Tessellation>,
     pub findings: Findings,
-}
-
-/// How the solve went.
-#[derive(Clone, Debug, Default)]
-pub struct Findings {
-    /// After each Lloyd step.
-    pub energies: Vec<f64>,
-    /// Of a fit: each centroid's distance from the measured one, in equivalent radii.
-    pub centroid_errors: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -36,8 +28,6 @@ pub struct Grain {
     pub volume: f64,
     /// Of the whole grain, and wrapped into a periodic box.
     pub centroid: Vec3,
-    /// The image of the box that the centroid was wrapped from.
-    pub image: [i8; 3],
 }
 
 impl Grain {
@@ -51,8 +41,16 @@ impl Grain {
 }
 
 impl Microstructure {
-    pub fn phase_of(&self, grain: usize) -> &Phase {
+    pub fn phase_of(&self, grain: GrainId) -> &Phase {
         &self.phases[self.grains[grain].phase as usize]
+    }
+
+    pub fn shape(&self, grain: GrainId) -> GrainShape {
+        self.tessellation.shape(grain, self.grains[grain].centroid)
+    }
+
+    pub fn target_volumes(&self) -> Vec<f64> {
+        self.grains.iter().map(|grain| grain.target_volume).collect()
     }
 
     pub fn max_volume_error(&self) -> f64 {
@@ -60,33 +58,29 @@ impl Microstructure {
     }
 
     /// The inverse pole figure colour of the sample's z axis.
-    pub fn ipf_z(&self, grain: usize) -> [u8; 3] {
+    pub fn ipf_z(&self, grain: GrainId) -> [u8; 3] {
         ipf_colour(&self.phase_of(grain).symmetry, self.grains[grain].orientation().matrix() * Vec3::z())
     }
 
-    /// The bounds of Voigt and of Reuss on the effective stiffness, in MPa.
-    pub fn stiffness_bounds(&self) -> [Stiffness; 2] {
-        let add =
-            |sums: [Matrix6<f64>; 2], parts: [Matrix6<f64>; 2]| [sums[0] + parts[0], sums[1] + parts[1]];
+    /// The bounds of Voigt and of Reuss on the effective stiffness, in MPa. `None` if a material is
+    /// so near to unstable that rounding makes it so.
+    pub fn stiffness_bounds(&self) -> Option<[Stiffness; 2]> {
+        let add = |sums: [Matrix6<f64>; 2], parts: Option<[Matrix6<f64>; 2]>| {
+            parts.map(|parts| [sums[0] + parts[0], sums[1] + parts[1]])
+        };
         let of_grain = |grain: &Grain| {
             let stiffness =
                 self.phases[grain.phase as usize].material.stiffness.in_sample(grain.orientation());
-            [stiffness, stiffness.inverse()]
-                .map(|matrix| matrix.0 * (grain.target_volume / self.domain.volume()))
+            let share = grain.target_volume / self.domain.volume();
+            Some([stiffness.0 * share, stiffness.inverse()?.0 * share])
         };
         let zeros = [Matrix6::zeros(); 2];
-        let parts: Vec<_> =
-            self.grains.par_chunks(1024).map(|grains| grains.iter().map(of_grain).fold(zeros, add)).collect();
-        let [stiffness, compliance] = parts.into_iter().fold(zeros, add).map(Stiffness);
-        [stiffness, compliance.inverse()]
-    }
-
-    /// A grain's convex pieces, side by side around its centroid.
-    pub fn pieces(&self, grain: usize) -> Vec<ConvexPiece> {
-        self.cells.pieces(
-            &self.domain,
-            grain,
-            -self.domain.translation(self.grains[grain].image.map(i32::from)),
-        )
+        let parts: Vec<_> = self
+            .grains
+            .par_chunks(1024)
+            .map(|grains| grains.iter().map(of_grain).try_fold(zeros, add))
+            .collect();
+        let [stiffness, compliance] = parts.into_iter().try_fold(zeros, add)?.map(Stiffness);
+        Some([stiffness, compliance.inverse()?])
     }
 }

@@ -25,9 +25,9 @@ impl Stiffness {
         self.0.cholesky().is_some()
     }
 
-    /// The compliance of a stable stiffness, or the reverse.
-    pub fn inverse(&self) -> Self {
-        Self(self.0.cholesky().map_or(Matrix6::repeat(f64::NAN), |factor| factor.inverse()))
+    /// The compliance of a stiffness, or the reverse. `None` unless it is stable.
+    pub fn inverse(&self) -> Option<Self> {
+        self.0.cholesky().map(|factor| Self(factor.inverse()))
     }
 
     /// This crystal's stiffness in the sample's axes.

@@ -11,122 +11,164 @@ use crate::ebsd::point::{Point, Quality};
 /// For each of DREAM.3D's structure codes, Oxford's Laue code.
 const OXFORD_CODES: [usize; 11] = [9, 11, 8, 10, 1, 2, 3, 4, 5, 6, 7];
 
-/// The dimensions, spacing and origin of the image that holds a group.
-fn geometry(archive: &Archive, group: &str) -> Option<[Vec<f64>; 3]> {
-    let container = group.rsplit_once('/')?.0;
-    let read = |name: &str| {
-        let old = archive.reals(&format!("{container}/_SIMPL_GEOMETRY/{name}"), Some(3)).ok().flatten();
-        old.or_else(|| archive.triple(container, &format!("_{name}")))
-    };
-    Some([read("DIMENSIONS")?, read("SPACING")?, read("ORIGIN")?])
-}
-
 pub fn read(archive: &Archive, warnings: &mut Vec<String>) -> Result<RawMap> {
-    let holds_cells = |name: &&String| {
-        ["/EulerAngles", "/Quats", "/FeatureIds"].iter().any(|end| name.ends_with(end))
-            && archive.shape(name).len() >= 3
-    };
-    let groups = archive
-        .datasets
-        .iter()
-        .filter(holds_cells)
-        .filter_map(|name| name.rsplit_once('/').map(|parts| parts.0));
-    let mut images: Vec<_> = groups.filter_map(|group| Some((group, geometry(archive, group)?))).collect();
-    images.dedup_by_key(|image| image.0);
-    let (group, [sites, spacing, origin]) = images.first().ok_or_else(|| {
-        archive.error("is HDF5 in no known format: it has neither an EBSD slice nor a DREAM.3D image")
-    })?;
-    if images.len() > 1 {
-        warnings.push(
-            archive.error(format!("has {} images, of which {group} was read", images.len())).to_string(),
+    let volume = Volume::find(archive, warnings)?;
+    let (phases, declared) = volume.phases()?;
+    let angles = volume.angles()?;
+    let (numbers, mask) = (volume.per_cell("Phases", 1)?, volume.per_cell("Mask", 1)?);
+    if numbers.is_none() && declared > 1 {
+        return Err(
+            archive.error(format!("there are several phases, and {} has no array Phases", volume.group))
         );
     }
-    let count = sites.iter().product::<f64>() as usize;
-    let per_cell = |name: &str, width: usize| {
-        archive.reals(&format!("{group}/{name}"), Some(count.saturating_mul(width)))
-    };
-    // An array of the same image if there is one, and else of any other.
-    let find = |name: &str| {
-        let named = || {
-            archive
-                .datasets
-                .iter()
-                .filter(|path| path.ends_with(&format!("/{name}")) && !path.starts_with(&format!("{group}/")))
-        };
-        named()
-            .find(|path| group.rsplit_once('/').is_some_and(|parts| path.starts_with(parts.0)))
-            .or_else(|| named().next())
-    };
-
-    let structures = find("CrystalStructures")
-        .ok_or_else(|| archive.error("has no array CrystalStructures, so the symmetry is unknown"))?;
-    let beside = |name: &str| structures.replace("CrystalStructures", name);
-    let (codes, names) = (
-        archive.need(structures, None)?,
-        [archive.strings(&beside("MaterialName")), archive.strings(&beside("PhaseName"))].concat(),
-    );
-    let cells = archive.reals(&beside("LatticeConstants"), Some(6 * codes.len()))?;
-    // Row 0 is a placeholder.
-    let phases = codes.iter().enumerate().skip(1).filter_map(|(id, &code)| {
-        let cell = cells.as_ref().map(|cells| std::array::from_fn(|at| cells[6 * id + at]));
-        Some(MapPhase::new(
-            id as i32,
-            names.get(id).map_or("", String::as_str),
-            Laue::ALL[OXFORD_CODES.get(code as usize)? - 1],
-            cell,
-            None,
-        ))
-    });
-
-    let from_quaternion =
-        |q: &[f64]| Orientation::from_quaternion(from_dream3d_quaternion(q)).euler().map(f64::to_radians);
-    let angles = match (per_cell("EulerAngles", 3)?, per_cell("Quats", 4)?) {
-        (Some(angles), _) => angles,
-        (None, Some(quaternions)) => quaternions.par_chunks(4).flat_map_iter(from_quaternion).collect(),
-        (None, None) => {
-            let missing = || {
-                archive.error("has no orientations: neither EulerAngles nor Quats, of cells or of features")
-            };
-            let of_features =
-                archive.need(find("AvgEulerAngles").or(find("EulerAngles")).ok_or_else(missing)?, None)?;
-            let of_cell = |id: f64| {
-                [0, 1, 2].map(|angle| {
-                    of_features
-                        .as_chunks::<3>()
-                        .0
-                        .get(id as usize)
-                        .filter(|_| id > 0.0)
-                        .map_or(f64::NAN, |row| row[angle])
-                })
-            };
-            per_cell("FeatureIds", 1)?.ok_or_else(missing)?.into_iter().flat_map(of_cell).collect()
+    let point = |cell: usize| {
+        let is_masked = mask.as_ref().is_some_and(|mask| mask[cell] == 0.0);
+        let phase = numbers.as_ref().map_or(1, |numbers| numbers[cell] as i32);
+        match angles.of_cell(cell) {
+            Some(radians) if !is_masked => Point::new(volume.centre(cell), radians, phase, 0.0),
+            _ => Point::new(volume.centre(cell), [0.0; 3], Point::UNINDEXED, 0.0),
         }
     };
-    let (numbers, mask) = (per_cell("Phases", 1)?, per_cell("Mask", 1)?);
-    if numbers.is_none() && codes.len() > 2 {
-        return Err(archive.error(format!("there are several phases, and {group} has no array Phases")));
-    }
-    let point = |at: usize| {
-        let (across, up) = (sites[0] as usize, sites[1] as usize);
-        let site = [at % across, at / across % up, at / across / up];
-        let is_masked = mask.as_ref().is_some_and(|mask| mask[at] == 0.0);
-        let phase = if is_masked {
-            Point::UNINDEXED
-        } else {
-            numbers.as_ref().map_or(1, |numbers| numbers[at] as i32)
+    let points = (0..volume.cell_count()).into_par_iter().map(point).collect();
+    Ok(RawMap::new(phases, points, AngleUnit::Radians, HexagonalX::A, Quality::None))
+}
+
+/// One image of the file.
+struct Volume<'a> {
+    archive: &'a Archive,
+    /// The group with the geometry, and the one inside it with an entry for each cell.
+    container: &'a str,
+    group: &'a str,
+    sites: Vec<f64>,
+    spacing: Vec<f64>,
+    origin: Vec<f64>,
+}
+
+/// Euler angles in radians, three at a time.
+enum StoredAngles {
+    OfCells(Vec<f64>),
+    /// With each cell's feature. Feature 0 is no grain.
+    OfFeatures {
+        angles: Vec<f64>,
+        features: Vec<f64>,
+    },
+}
+
+impl StoredAngles {
+    fn of_cell(&self, cell: usize) -> Option<[f64; 3]> {
+        let (angles, row) = match self {
+            Self::OfCells(angles) => (angles, cell),
+            Self::OfFeatures { angles, features } if features[cell] > 0.0 => {
+                (angles, features[cell] as usize)
+            }
+            Self::OfFeatures { .. } => return None,
         };
-        Point::new(
-            [0, 1, 2].map(|axis| origin[axis] + (site[axis] as f64 + 0.5) * spacing[axis]),
-            [0, 1, 2].map(|angle| angles[3 * at + angle]),
-            phase,
-            0.0,
-        )
-    };
-    Ok(RawMap::new(
-        phases.collect(),
-        (0..count).into_par_iter().map(point).collect(),
-        AngleUnit::Radians,
-        HexagonalX::A,
-        Quality::None,
-    ))
+        angles.as_chunks::<3>().0.get(row).copied()
+    }
+}
+
+impl<'a> Volume<'a> {
+    /// The first image that has orientations or features.
+    fn find(archive: &'a Archive, warnings: &mut Vec<String>) -> Result<Self> {
+        let cell_group = |path: &'a String| {
+            let (group, name) = path.rsplit_once('/')?;
+            (["EulerAngles", "Quats", "FeatureIds"].contains(&name) && archive.shape(path).len() >= 3)
+                .then_some(group)
+        };
+        let groups = archive.datasets.iter().filter_map(cell_group);
+        let mut volumes: Vec<Self> = groups.filter_map(|group| Self::around(archive, group)).collect();
+        volumes.dedup_by_key(|volume| volume.group);
+        let count = volumes.len();
+        let first = volumes.into_iter().next().ok_or_else(|| {
+            archive.error("is HDF5 in no known format: it has neither an EBSD slice nor a DREAM.3D image")
+        })?;
+        if count > 1 {
+            warnings.push(
+                archive.error(format!("has {count} images, of which {} was read", first.group)).to_string(),
+            );
+        }
+        Ok(first)
+    }
+
+    /// Version 7 keeps the geometry in datasets, and version 8 in attributes.
+    fn around(archive: &'a Archive, group: &'a str) -> Option<Self> {
+        let (container, _) = group.rsplit_once('/')?;
+        let read = |name: &str| {
+            let old = archive.reals(&format!("{container}/_SIMPL_GEOMETRY/{name}"), Some(3)).ok().flatten();
+            old.or_else(|| archive.triple(container, &format!("_{name}")))
+        };
+        Some(Self {
+            archive,
+            container,
+            group,
+            sites: read("DIMENSIONS")?,
+            spacing: read("SPACING")?,
+            origin: read("ORIGIN")?,
+        })
+    }
+
+    fn cell_count(&self) -> usize {
+        self.sites.iter().product::<f64>() as usize
+    }
+
+    fn centre(&self, cell: usize) -> [f64; 3] {
+        let (across, up) = (self.sites[0] as usize, self.sites[1] as usize);
+        let site = [cell % across, cell / across % up, cell / across / up];
+        [0, 1, 2].map(|axis| self.origin[axis] + (site[axis] as f64 + 0.5) * self.spacing[axis])
+    }
+
+    fn per_cell(&self, name: &str, width: usize) -> Result<Option<Vec<f64>>> {
+        self.archive.reals(&format!("{}/{name}", self.group), Some(self.cell_count().saturating_mul(width)))
+    }
+
+    /// The path of an array of features or of phases: this image's if it has one, or else any other's.
+    fn other_array(&self, name: &str) -> Option<&'a str> {
+        let (ending, of_cells) = (format!("/{name}"), format!("{}/", self.group));
+        let paths = self.archive.datasets.iter().map(String::as_str);
+        let named = paths.filter(|path| path.ends_with(&ending) && !path.starts_with(&of_cells));
+        named.min_by_key(|path| !path.starts_with(self.container))
+    }
+
+    /// The phases that have a known structure, and how many are declared.
+    fn phases(&self) -> Result<(Vec<MapPhase>, usize)> {
+        let archive = self.archive;
+        let structures = self
+            .other_array("CrystalStructures")
+            .ok_or_else(|| archive.error("has no array CrystalStructures, so the symmetry is unknown"))?;
+        let beside = |name: &str| structures.replace("CrystalStructures", name);
+        let codes = archive.need(structures, None)?;
+        let names =
+            [archive.strings(&beside("MaterialName")), archive.strings(&beside("PhaseName"))].concat();
+        let cells = archive.reals(&beside("LatticeConstants"), Some(6 * codes.len()))?;
+        let phase = |id: usize| {
+            let laue = Laue::ALL[OXFORD_CODES.get(codes[id] as usize)? - 1];
+            let cell = cells.as_ref().map(|cells| cells.as_chunks::<6>().0[id]);
+            Some(MapPhase::new(id as i32, names.get(id).map_or("", String::as_str), laue, cell, None))
+        };
+        // Row 0 is a placeholder.
+        let ids = 1..codes.len();
+        Ok((ids.clone().filter_map(phase).collect(), ids.len()))
+    }
+
+    fn angles(&self) -> Result<StoredAngles> {
+        if let Some(angles) = self.per_cell("EulerAngles", 3)? {
+            return Ok(StoredAngles::OfCells(angles));
+        }
+        if let Some(quaternions) = self.per_cell("Quats", 4)? {
+            let radians = |q: &[f64]| {
+                Orientation::from_quaternion(from_dream3d_quaternion(q)).euler().map(f64::to_radians)
+            };
+            return Ok(StoredAngles::OfCells(quaternions.par_chunks(4).flat_map_iter(radians).collect()));
+        }
+        let missing = || {
+            self.archive.error("has no orientations: neither EulerAngles nor Quats, of cells or of features")
+        };
+        let path =
+            self.other_array("AvgEulerAngles").or(self.other_array("EulerAngles")).ok_or_else(missing)?;
+        let angles = self.archive.need(path, None)?;
+        Ok(StoredAngles::OfFeatures {
+            angles,
+            features: self.per_cell("FeatureIds", 1)?.ok_or_else(missing)?,
+        })
+    }
 }

@@ -3,8 +3,10 @@
 use super::spec::DeckSpec;
 use super::supports::Supports;
 use super::template::MaterialTemplate;
+use crate::base::GrainId;
+use crate::geometry::WallSet;
 use crate::load::Load;
-use crate::mesh::{FaceNodes, Mesh};
+use crate::mesh::Mesh;
 use crate::microstructure::Microstructure;
 
 pub struct Deck<'a> {
@@ -13,7 +15,7 @@ pub struct Deck<'a> {
     pub spec: &'a DeckSpec,
     pub template: Option<&'a MaterialTemplate>,
     pub load: &'a Load,
-    pub surface: FaceNodes,
+    pub side_nodes: Vec<(u32, WallSet)>,
     pub supports: Supports,
     /// The elements sorted by grain, and where each grain's start.
     pub by_grain: (Vec<u32>, Vec<usize>),
@@ -21,7 +23,12 @@ pub struct Deck<'a> {
 
 impl Deck<'_> {
     /// Abaqus refuses a section on an empty set, so a grain with no element is left out.
-    pub fn is_meshed(&self, grain: usize) -> bool {
-        self.by_grain.1[grain] < self.by_grain.1[grain + 1]
+    pub fn is_meshed(&self, grain: GrainId) -> bool {
+        !self.elements_of(grain).is_empty()
+    }
+
+    pub fn elements_of(&self, grain: GrainId) -> &[u32] {
+        let (sorted, starts) = &self.by_grain;
+        &sorted[starts[grain]..starts[grain.index() + 1]]
     }
 }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::deck::Deck;
 use super::spec::{PlaneState, Solver};
+use crate::base::GrainId;
 use crate::crystal::Stiffness;
 use crate::export::names::identifiers;
 use crate::folder::{Text, add_constants, stream};
@@ -38,21 +39,22 @@ pub fn write_materials(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result
     out.write_all(&text)?;
     stream(out, deck.microstructure.grains.len(), 256, |grains, text| {
         grains
+            .map(GrainId::new)
             .filter(|&grain| deck.is_meshed(grain))
             .try_for_each(|grain| add_grain(deck, text, grain, &names))
     })
 }
 
-fn add_grain(deck: &Deck, text: &mut Vec<u8>, index: usize, phase_materials: &[String]) -> io::Result<()> {
+fn add_grain(deck: &Deck, text: &mut Vec<u8>, id: GrainId, phase_materials: &[String]) -> io::Result<()> {
     let (grain, stiffness) =
-        (&deck.microstructure.grains[index], &deck.microstructure.phase_of(index).material.stiffness);
+        (&deck.microstructure.grains[id], &deck.microstructure.phase_of(id).material.stiffness);
     let is_solid = deck.mesh.domain.dim == 3;
-    let own_name = format!("GRAIN_{}", index + 1);
+    let own_name = format!("GRAIN_{}", id.number());
     let mut material = &own_name;
-    let mut orientation = is_solid.then(|| format!("ORIENTATION_{}", index + 1));
+    let mut orientation = is_solid.then(|| format!("ORIENTATION_{}", id.number()));
     if let Some(template) = deck.template {
         let block = template
-            .render_grain(deck.microstructure, index, deck.mesh.element_count())
+            .render_grain(deck.microstructure, id, deck.mesh.element_count())
             .map_err(io::Error::other)?;
         // A UMAT gets its angles as constants; with an orientation too it would turn twice.
         orientation.take_if(|_| block.has_user_material);

@@ -12,4 +12,4 @@ mod write;
 pub use spec::{DeckSpec, PlaneState, Solver};
 pub use supports::check_load;
 pub use template::MaterialTemplate;
-pub use write::write;
+pub use write::write_deck;

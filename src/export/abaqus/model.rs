@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use super::deck::Deck;
 use super::supports::{reference_name, reference_node};
+use crate::base::GrainId;
 use crate::export::names::identifiers;
 use crate::folder::{Text, real, stream_each};
-use crate::geometry::Vec3;
-use crate::mesh::{Layout, MAX_NODES, face_name};
+use crate::geometry::{BoxSide, Vec3, WallSet};
+use crate::mesh::{Layout, MAX_NODES};
 
 /// No data line may hold more entries.
 const PER_LINE: usize = 16;
@@ -81,16 +82,17 @@ fn write_elements(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> 
 }
 
 fn write_element_sets(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
-    let ((sorted, starts), grains) = (&deck.by_grain, &deck.microstructure.grains);
-    let per_chunk = (32_768 * grains.len() / sorted.len()).clamp(1, 4096);
-    stream_each(out, grains.len(), per_chunk, |grain, text| {
+    let grains = &deck.microstructure.grains;
+    let per_chunk = (32_768 * grains.len() / deck.mesh.element_count()).clamp(1, 4096);
+    stream_each(out, grains.len(), per_chunk, |index, text| {
+        let grain = GrainId::new(index);
         if deck.is_meshed(grain) {
-            text.text("*ELSET, ELSET=GRAIN_").integer(grain + 1).text("\n");
-            add_numbers(text, &sorted[starts[grain]..starts[grain + 1]]);
+            text.text("*ELSET, ELSET=GRAIN_").integer(grain.number()).text("\n");
+            add_numbers(text, deck.elements_of(grain));
         }
     })?;
     for (phase, name) in identifiers(&deck.microstructure.phases).iter().enumerate() {
-        let members: Vec<usize> = (0..grains.len())
+        let members: Vec<GrainId> = GrainId::all(grains.len())
             .filter(|&grain| grains[grain].phase as usize == phase && deck.is_meshed(grain))
             .collect();
         if !members.is_empty() {
@@ -100,7 +102,7 @@ fn write_element_sets(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<
             writeln!(
                 out,
                 "{}",
-                line.iter().map(|grain| format!("GRAIN_{}", grain + 1)).collect::<Vec<_>>().join(",")
+                line.iter().map(|grain| format!("GRAIN_{}", grain.number())).collect::<Vec<_>>().join(",")
             )?;
         }
     }
@@ -109,13 +111,18 @@ fn write_element_sets(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<
 
 /// Faces, edges and corners: X0, X0Y1, X0Y1Z0 and so on.
 fn write_node_sets(deck: &Deck, out: &mut impl Write) -> io::Result<()> {
-    let mut sets: Vec<u8> = (1..64).filter(|faces| faces & faces >> 1 & 0b010101 == 0).collect();
-    sets.sort_by_key(|faces| faces.count_ones());
-    for faces in sets {
-        let members: Vec<u32> =
-            deck.surface.nodes.iter().filter(|entry| entry.1 & faces == faces).map(|entry| entry.0).collect();
+    let choices = |axis: usize| [None, Some(BoxSide::low(axis)), Some(BoxSide::high(axis))];
+    let combinations = choices(2)
+        .into_iter()
+        .flat_map(|z| choices(1).into_iter().flat_map(move |y| choices(0).map(|x| [x, y, z])));
+    let mut sets: Vec<WallSet> =
+        combinations.skip(1).map(|sides| sides.into_iter().flatten().map(WallSet::side).collect()).collect();
+    sets.sort_by_key(|set| set.sides().count());
+    for set in sets {
+        let on_all = deck.side_nodes.iter().filter(|&&(_, sides)| sides & set == set);
+        let members: Vec<u32> = on_all.map(|&(node, _)| node).collect();
         if !members.is_empty() {
-            let name: String = (0..6).filter(|face| faces >> face & 1 == 1).map(face_name).collect();
+            let name: String = set.sides().map(BoxSide::name).collect();
             let mut text = format!("*NSET, NSET={name}\n").into_bytes();
             add_numbers(&mut text, &members);
             out.write_all(&text)?;

@@ -12,7 +12,7 @@ pub fn write_steps(deck: &Deck, out: &mut impl Write) -> io::Result<()> {
     let mut before: Option<(NodalValues, NodalValues)> = None;
     for step in &deck.load.steps {
         write_opening(deck, out, step)?;
-        let (moves, forces) = deck.supports.conditions(deck.mesh, &deck.surface, deck.load, step);
+        let (moves, forces) = deck.supports.conditions(deck.mesh, &deck.side_nodes, deck.load, step);
         let mut text = Vec::new();
         // Conditions outlive their step, so those that no longer apply must be cleared.
         if before

@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use crate::base::{Error, Result};
-use crate::geometry::{AXES, Domain, Vec3};
+use crate::geometry::{AXES, BoxSide, Domain, Vec3, WallSet};
 use crate::load::{Load, Step, Target};
-use crate::mesh::{FaceNodes, Mesh, face_name};
+use crate::mesh::{Mesh, patches};
 
 /// Values by (node, direction).
 pub type NodalValues = BTreeMap<(u32, usize), f64>;
@@ -84,7 +84,7 @@ pub fn check_load(load: &Load, domain: &Domain) -> Result<()> {
 }
 
 impl Supports {
-    pub fn new(mesh: &Mesh, surface: &FaceNodes, load: &Load) -> Result<Self> {
+    pub fn new(mesh: &Mesh, side_nodes: &[(u32, WallSet)], load: &Load) -> Result<Self> {
         let domain = &mesh.domain;
         let is_shearing = is_shearing(load, domain.dim);
         let is_loaded = |axis: usize| {
@@ -101,33 +101,32 @@ impl Supports {
         let driven: Vec<usize> = (0..domain.dim)
             .filter(|&axis| !domain.periodic[axis] && (is_loaded(axis) || is_held(axis)))
             .collect();
-        let patches = if driven.is_empty() { Vec::new() } else { mesh.patches() };
+        let patches = if driven.is_empty() { Vec::new() } else { patches(mesh) };
         let mut areas: [Vec<(u32, f64)>; 6] = Default::default();
-        for face in driven.iter().flat_map(|axis| [2 * axis, 2 * axis + 1]) {
+        for side in driven.iter().flat_map(|&axis| BoxSide::pair(axis)) {
             let missing = || {
                 Error::at_key(
                     "load",
-                    format!("it acts on the face {}, which this domain does not have", face_name(face)),
+                    format!("it acts on the face {}, which this domain does not have", side.name()),
                 )
             };
-            let patch = patches.iter().find(|patch| patch.name == face_name(face)).ok_or_else(missing)?;
-            if is_loaded(face / 2) {
-                areas[face] = patch
+            let patch = patches.iter().find(|patch| patch.name == side.name()).ok_or_else(missing)?;
+            if is_loaded(side.axis) {
+                areas[side.number()] = patch
                     .facets
                     .iter()
-                    .flat_map(|&facet| mesh.facet_nodes(facet).into_iter().zip(mesh.facet_areas(facet)))
+                    .flat_map(|&facet| facet.nodes(mesh).into_iter().zip(facet.areas(mesh)))
                     .collect();
             }
         }
         // On the low faces that are driven, so that those stay where they are.
-        let low_faces: u8 = driven.iter().map(|axis| 1 << (2 * axis)).sum();
-        let candidates = surface
-            .nodes
+        let low_faces: WallSet = driven.iter().map(|&axis| WallSet::side(BoxSide::low(axis))).collect();
+        let candidates = side_nodes
             .iter()
             .copied()
-            .chain((0..mesh.node_count().min(4096) as u32).map(|node| (node, 0)));
-        let rank = |&(node, faces): &(u32, u8)| {
-            ((low_faces & !faces).count_ones(), mesh.node(node).norm_squared().to_bits())
+            .chain((0..mesh.node_count().min(4096) as u32).map(|node| (node, WallSet::NONE)));
+        let rank = |&(node, faces): &(u32, WallSet)| {
+            (low_faces.without(faces).sides().count(), mesh.node(node).norm_squared().to_bits())
         };
         let anchor = candidates
             .filter(|entry| mesh.primary(entry.0).0 == entry.0)
@@ -140,7 +139,7 @@ impl Supports {
     pub fn conditions(
         &self,
         mesh: &Mesh,
-        surface: &FaceNodes,
+        side_nodes: &[(u32, WallSet)],
         load: &Load,
         step: &Step,
     ) -> (NodalValues, NodalValues) {
@@ -160,18 +159,17 @@ impl Supports {
                 (Target::Gradient(_), false) if held[row][column] => {
                     let gradient =
                         Vec3::from(step.targets[row].map(|target| target.gradient().unwrap_or(0.0)));
-                    let on_faces = surface
-                        .nodes
+                    let on_faces = side_nodes
                         .iter()
-                        .filter(|&&(node, faces)| faces >> (2 * column) & 3 != 0 && is_free(node));
+                        .filter(|&&(node, faces)| faces.bounds_axis(column) && is_free(node));
                     moves.extend(
                         on_faces.map(|&(node, _)| ((node, row), gradient.dot(&(mesh.node(node) - origin)))),
                     );
                 }
                 (Target::Gradient(_), false) => {}
                 (Target::Stress(value), false) => {
-                    for (areas, sign) in self.areas[2 * column..].iter().zip([-1.0, 1.0]) {
-                        areas.iter().for_each(|&(node, area)| {
+                    for (side, sign) in BoxSide::pair(column).into_iter().zip([-1.0, 1.0]) {
+                        self.areas[side.number()].iter().for_each(|&(node, area)| {
                             *forces.entry((node, row)).or_default() += sign * value * area
                         });
                     }

@@ -7,7 +7,7 @@ use minijinja::value::Serde;
 use minijinja::{Environment, ErrorKind, UndefinedBehavior};
 use serde_json::{Map, Value, json};
 
-use crate::base::{Error, Result};
+use crate::base::{Error, GrainId, Result};
 use crate::crystal::{Euler, Orientation};
 use crate::export::names::identifiers;
 use crate::folder::{add_constants, real};
@@ -150,11 +150,11 @@ impl MaterialTemplate {
     pub(super) fn render_grain(
         &self,
         microstructure: &Microstructure,
-        index: usize,
+        id: GrainId,
         elements: usize,
     ) -> Result<MaterialBlock> {
-        let grain = &microstructure.grains[index];
-        self.render(grain.phase as usize, index + 1, grain.euler, grain.volume, elements)
+        let grain = &microstructure.grains[id];
+        self.render(grain.phase as usize, id.number(), grain.euler, grain.volume, elements)
     }
 
     fn render(

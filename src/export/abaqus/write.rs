@@ -12,10 +12,10 @@ use super::template::MaterialTemplate;
 use crate::base::Result;
 use crate::folder::{Folder, OutputFile};
 use crate::load::Load;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, side_nodes};
 use crate::microstructure::Microstructure;
 
-pub fn write(
+pub fn write_deck(
     folder: &mut Folder,
     microstructure: &Microstructure,
     mesh: &Mesh,
@@ -23,10 +23,10 @@ pub fn write(
     template: Option<&MaterialTemplate>,
     load: &Load,
 ) -> Result<()> {
-    let surface = mesh.surface();
-    let supports = Supports::new(mesh, &surface, load)?;
+    let side_nodes = side_nodes(mesh);
+    let supports = Supports::new(mesh, &side_nodes, load)?;
     let by_grain = mesh.elements_by_grain(microstructure.grains.len());
-    let deck = Deck { microstructure, mesh, spec, template, load, surface, supports, by_grain };
+    let deck = Deck { microstructure, mesh, spec, template, load, side_nodes, supports, by_grain };
     folder.write(OutputFile::Deck, |out| {
         writeln!(out, "*HEADING\nGrainsmith polycrystal of {} grains", microstructure.grains.len())?;
         writeln!(

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use crate::crystal::{Orientation, Symmetry, ipf_colour};
 use crate::geometry::{Vec3, ball_diameter};
-use crate::mesh::Mesh;
-use crate::microstructure::{Grain, Microstructure, POLE_FIGURE_SAMPLES};
+use crate::mesh::{Mesh, measure_element};
+use crate::microstructure::{Grain, Microstructure, POLE_FIGURE_SAMPLES, neighbour_angles};
 
 const BINS: usize = 24;
 /// Later phases are listed, and get no charts.
@@ -31,7 +31,7 @@ pub fn volume_errors(microstructure: &Microstructure) -> Value {
 pub fn quality(mesh: &Mesh) -> Value {
     let qualities: Vec<f32> = (0..mesh.element_count())
         .into_par_iter()
-        .map(|element| mesh.measure(element).quality as f32)
+        .map(|element| measure_element(mesh, element).quality as f32)
         .collect();
     histogram(qualities.into_iter().map(f64::from), [0.0, 1.0])
 }
@@ -52,7 +52,7 @@ pub fn phases(microstructure: &Microstructure) -> Vec<Value> {
                 "achieved": histogram(grains.iter().map(|grain| diameter(grain.volume)), range),
                 "poles": poles(&phase.symmetry),
                 "texture": texture(&grains), "measuredTexture": measured.collect::<Vec<_>>(),
-                "angles": microstructure.neighbour_angles(index).map(|angles| angles.0.to_vec()),
+                "angles": neighbour_angles(microstructure, index).map(|angles| angles.0.to_vec()),
                 "measuredAngles": phase.measured.angles.as_ref().map(|angles| angles.0.to_vec()),
                 "key": colour_key(&phase.symmetry),
             })

@@ -4,4 +4,4 @@ mod charts;
 mod page;
 mod scene;
 
-pub use page::write;
+pub use page::write_report;

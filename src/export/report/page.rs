@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{charts, scene};
+use crate::export::stored::SummaryFile;
 use crate::mesh::Mesh;
 use crate::microstructure::Microstructure;
 
@@ -15,23 +16,24 @@ const SCRIPTS: [&str; 3] = [
     include_str!("../../../templates/report/page.js"),
 ];
 
-/// `summary` is that of `summary.json`, and `job` the text of `job.yaml`.
-pub fn write(
+/// `job` is the text of `job.yaml`.
+pub fn write_report(
     out: &mut impl Write,
     microstructure: &Microstructure,
     conforming: Option<&Mesh>,
-    summary: &Value,
+    summary: &SummaryFile,
     job: &str,
 ) -> io::Result<()> {
-    let mut data = json!({
+    // The same job gives the same page.
+    let summary = SummaryFile { seconds: None, ..summary.clone() };
+    let data = json!({
         "summary": summary, "job": job,
         "scene": scene::scene(microstructure),
         "phases": charts::phases(microstructure),
         "errors": charts::volume_errors(microstructure),
         "quality": conforming.map(charts::quality),
     });
-    // The same job gives the same page.
-    data["summary"]["seconds"] = Value::Null;
+
     // No name from a user's file can then close the script element.
     let data = data.to_string().replace('<', "\\u003c");
     let (head, tail) = PAGE.split_once("/* scripts */").expect("the page has a place for its scripts");

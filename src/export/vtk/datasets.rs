@@ -9,8 +9,9 @@ use vtkio::model::{
 };
 
 use super::image::{CellArray, write_image};
+use crate::base::GrainId;
 use crate::folder::stream;
-use crate::mesh::{MAX_NODES, Mesh, Shape, VoxelGrid};
+use crate::mesh::{MAX_NODES, Mesh, Shape, VoxelGrid, measure_element};
 use crate::microstructure::Microstructure;
 
 /// `cells.vtp` is written in pieces of this many grains, so that it streams.
@@ -26,28 +27,27 @@ impl<'a> GrainArrays<'a> {
     pub fn new(microstructure: &'a Microstructure) -> Self {
         Self {
             microstructure,
-            colours: (0..microstructure.grains.len())
-                .into_par_iter()
+            colours: GrainId::par_all(microstructure.grains.len())
                 .map(|grain| microstructure.ipf_z(grain))
                 .collect(),
         }
     }
 
-    fn phase(&self, grain: u32) -> i32 {
-        self.microstructure.grains[grain as usize].phase as i32 + 1
+    fn phase(&self, grain: GrainId) -> i32 {
+        self.microstructure.grains[grain].phase as i32 + 1
     }
 
-    fn euler(&self, grain: u32) -> [f32; 3] {
-        self.microstructure.grains[grain as usize].euler.map(|angle| angle as f32)
+    fn euler(&self, grain: GrainId) -> [f32; 3] {
+        self.microstructure.grains[grain].euler.map(|angle| angle as f32)
     }
 
-    fn of_cells(&self, grains: &[u32]) -> Vec<Attribute> {
+    fn of_cells(&self, grains: &[GrainId]) -> Vec<Attribute> {
         let grains = || grains.iter().copied();
         vec![
-            array("grain", 1, grains().map(|grain| grain as i32 + 1).collect::<Vec<_>>()),
+            array("grain", 1, grains().map(|grain| grain.number() as i32).collect::<Vec<_>>()),
             array("phase", 1, grains().map(|grain| self.phase(grain)).collect::<Vec<_>>()),
             array("euler", 3, grains().flat_map(|grain| self.euler(grain)).collect::<Vec<_>>()),
-            array("ipf_z", 3, grains().flat_map(|grain| self.colours[grain as usize]).collect::<Vec<_>>()),
+            array("ipf_z", 3, grains().flat_map(|grain| self.colours[grain]).collect::<Vec<_>>()),
         ]
     }
 }
@@ -71,16 +71,16 @@ fn write_xml(out: impl Write, data: DataSet) -> io::Result<()> {
 pub fn write_voxels(
     out: &mut (impl Write + Send),
     grid: &VoxelGrid,
-    grains: &[u32],
+    grains: &[GrainId],
     arrays: &GrainArrays,
 ) -> io::Result<()> {
     let extent = std::array::from_fn(|axis| grid.sides().get(axis).copied().unwrap_or(0));
-    let grain = CellArray::new("grain", "Int32", 1, |grain| (grain as i32 + 1).to_le_bytes());
+    let grain = CellArray::new("grain", "Int32", 1, |grain| (grain.number() as i32).to_le_bytes());
     let phase = CellArray::new("phase", "Int32", 1, |grain| arrays.phase(grain).to_le_bytes());
     let euler = CellArray::new("euler", "Float32", 3, |grain| {
         bytemuck::cast::<_, [u8; 12]>(arrays.euler(grain).map(f32::to_le_bytes))
     });
-    let colour = CellArray::new("ipf_z", "UInt8", 3, |grain| arrays.colours[grain as usize]);
+    let colour = CellArray::new("ipf_z", "UInt8", 3, |grain| arrays.colours[grain]);
     write_image(out, extent, grid.spacing(), grains, &[&grain, &phase, &euler, &colour])
 }
 
@@ -102,7 +102,10 @@ pub fn write_elements(out: &mut impl Write, mesh: &Mesh, arrays: &GrainArrays) -
     cell.push(array(
         "quality",
         1,
-        (0..count).into_par_iter().map(|element| mesh.measure(element).quality as f32).collect::<Vec<_>>(),
+        (0..count)
+            .into_par_iter()
+            .map(|element| measure_element(mesh, element).quality as f32)
+            .collect::<Vec<_>>(),
     ));
     let piece = UnstructuredGridPiece {
         points: (0..mesh.node_count() as u32)
@@ -125,16 +128,14 @@ pub fn write_cells(out: &mut (impl Write + Send), arrays: &GrainArrays) -> io::R
     stream(out, count, GRAINS_PER_PIECE, |range, text| {
         let (mut points, mut connectivity, mut offsets, mut grains) =
             (Vec::<f64>::new(), Vec::new(), Vec::new(), Vec::new());
-        for grain in range.clone() {
-            for piece in microstructure.pieces(grain) {
-                let (first, outline) = (points.len() as u64 / 3, piece.outline);
-                for corners in outline.polygons(microstructure.domain.dim) {
-                    connectivity.extend(corners.iter().map(|&corner| first + u64::from(corner)));
-                    offsets.push(connectivity.len() as u64);
-                    grains.push(grain as u32);
-                }
-                points.extend(outline.vertices.iter().flatten());
+        for grain in range.clone().map(GrainId::new) {
+            let (first, polygons) = (points.len() as u64 / 3, microstructure.tessellation.polygons(grain));
+            for corners in polygons.iter() {
+                connectivity.extend(corners.iter().map(|&corner| first + u64::from(corner)));
+                offsets.push(connectivity.len() as u64);
+                grains.push(grain);
             }
+            points.extend(polygons.vertices().as_flattened());
         }
         let polys = Some(VertexNumbers::XML { connectivity, offsets });
         let data = Attributes { point: Vec::new(), cell: arrays.of_cells(&grains) };

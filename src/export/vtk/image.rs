@@ -10,6 +10,7 @@ use base64::prelude::BASE64_STANDARD;
 use flate2::{Compression, write::ZlibEncoder};
 use rayon::prelude::*;
 
+use crate::base::GrainId;
 use crate::geometry::Vec3;
 
 const VOXELS_PER_BLOCK: usize = 1 << 16;
@@ -23,7 +24,7 @@ pub struct CellArray<F> {
 impl<F> CellArray<F> {
     pub fn new<const N: usize>(name: &str, scalar: &str, components: usize, bytes_of: F) -> Self
     where
-        F: Fn(u32) -> [u8; N],
+        F: Fn(GrainId) -> [u8; N],
     {
         Self {
             tag: format!(
@@ -35,12 +36,12 @@ impl<F> CellArray<F> {
 }
 
 pub trait WriteArray {
-    fn write(&self, out: &mut dyn Write, grains: &[u32]) -> io::Result<()>;
+    fn write(&self, out: &mut dyn Write, grains: &[GrainId]) -> io::Result<()>;
 }
 
-impl<const N: usize, F: Fn(u32) -> [u8; N] + Sync> WriteArray for CellArray<F> {
-    fn write(&self, out: &mut dyn Write, grains: &[u32]) -> io::Result<()> {
-        let compress = |values: &mut Vec<[u8; N]>, block: &[u32]| {
+impl<const N: usize, F: Fn(GrainId) -> [u8; N] + Sync> WriteArray for CellArray<F> {
+    fn write(&self, out: &mut dyn Write, grains: &[GrainId]) -> io::Result<()> {
+        let compress = |values: &mut Vec<[u8; N]>, block: &[GrainId]| {
             values.clear();
             block
                 .chunk_by(|a, b| a == b)
@@ -69,7 +70,7 @@ pub fn write_image(
     out: &mut impl Write,
     cells: [usize; 3],
     spacing: Vec3,
-    grains: &[u32],
+    grains: &[GrainId],
     arrays: &[&dyn WriteArray],
 ) -> io::Result<()> {
     let extent = format!("0 {} 0 {} 0 {}", cells[0], cells[1], cells[2]);

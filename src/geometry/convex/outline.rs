@@ -3,6 +3,8 @@
 use crate::geometry::label::Label;
 use crate::geometry::measures::Integrals;
 use crate::geometry::point::Vec3;
+use crate::geometry::polygons::Polygons;
+use crate::geometry::wall::HalfSpace;
 
 /// A face with less than this share of its cell's surface is rounding, as on a regular lattice.
 pub const SPECK: f64 = 1e-11;
@@ -34,12 +36,17 @@ impl Outline {
         self.faces.push((label, self.corners.len() as u32));
     }
 
-    /// What is drawn: the faces in 3D, and the one polygon in 2D.
-    pub fn polygons(&self, dim: usize) -> Vec<Vec<u32>> {
+    /// Adds what is drawn: the faces in 3D, and the one polygon in 2D.
+    pub fn draw(&self, dim: usize, polygons: &mut Polygons) {
         if dim == 2 {
-            return vec![self.faces().map(|(_, ends)| ends[0]).collect()];
+            let rim: Vec<u32> = self.faces().map(|(_, ends)| ends[0]).collect();
+            polygons.add(&self.vertices, [&rim[..]]);
+        } else {
+            polygons.add(
+                &self.vertices,
+                self.faces().map(|(_, corners)| corners).filter(|corners| corners.len() > 2),
+            );
         }
-        self.faces().filter(|(_, corners)| corners.len() > 2).map(|(_, corners)| corners.to_vec()).collect()
     }
 
     pub fn relabel(&mut self, rename: impl Fn(Label) -> Label) {
@@ -69,7 +76,7 @@ impl Outline {
     }
 
     /// Each face's unit normal and offset, but for faces that only rounding has made.
-    pub fn half_spaces(&self) -> Vec<(Vec3, f64)> {
+    pub fn half_spaces(&self) -> Vec<HalfSpace> {
         let areas: Vec<(Vec3, u32)> =
             self.faces().map(|(_, corners)| (self.area_vector(corners), corners[0])).collect();
         let least = SPECK * areas.iter().map(|(area, _)| area.norm()).sum::<f64>();

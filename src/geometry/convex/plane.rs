@@ -2,6 +2,7 @@
 
 use crate::geometry::label::Label;
 use crate::geometry::point::Vec3;
+use crate::geometry::wall::BoxSide;
 
 /// The half-space `normal . x <= offset`. The normal need not have unit length.
 #[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
@@ -12,9 +13,9 @@ pub struct CuttingPlane {
 }
 
 impl CuttingPlane {
-    /// Side `2 * axis` (low) or `2 * axis + 1` (high) of a box.
-    pub fn box_side(side: usize, corners: &[Vec3; 2], label: Label) -> Self {
-        let (axis, high) = (side / 2, side % 2);
+    /// A side of the box between two corners.
+    pub fn box_side(side: BoxSide, corners: &[Vec3; 2], label: Label) -> Self {
+        let (axis, high) = (side.axis, usize::from(side.is_high));
         let sign = [-1.0, 1.0][high];
         let mut normal = [0.0; 3];
         normal[axis] = sign;

@@ -8,6 +8,7 @@ use super::plane::CuttingPlane;
 use super::vertices::{SLOTS, Vertices};
 use crate::geometry::label::Label;
 use crate::geometry::point::Vec3;
+use crate::geometry::wall::BoxSide;
 
 /// Corners in counter-clockwise order; `edges[k]` runs from corner `k` to the next.
 #[derive(Default)]
@@ -42,9 +43,10 @@ impl ConvexCell for Polygon {
     #[inline(always)]
     fn reset(&mut self, corners: &[Vec3; 2], labels: &[Label; 6]) {
         self.next.clear();
-        for (x, y, side) in [(0, 0, 2), (1, 0, 1), (1, 1, 3), (0, 1, 0)] {
+        let [left, right, bottom, top, ..] = BoxSide::ALL;
+        for (x, y, side) in [(0, 0, bottom), (1, 0, right), (1, 1, top), (0, 1, left)] {
             let corner = Vec3::new(corners[x].x, corners[y].y, 0.0);
-            self.next.push((corner, CuttingPlane::box_side(side, corners, labels[side])));
+            self.next.push((corner, CuttingPlane::box_side(side, corners, labels[side.number()])));
         }
         self.adopt_next();
     }

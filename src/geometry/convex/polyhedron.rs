@@ -13,6 +13,7 @@ use super::plane::CuttingPlane;
 use super::vertices::{SLOTS, Vertices};
 use crate::geometry::label::Label;
 use crate::geometry::point::Vec3;
+use crate::geometry::wall::BoxSide;
 
 /// An edge as it leaves a vertex, seen from outside. A vertex's three run counter-clockwise.
 #[derive(Clone, Copy, Zeroable)]
@@ -152,7 +153,7 @@ impl Polyhedron {
     fn list_edges(&mut self) -> usize {
         let mut count = 0;
         for vertex in 0..self.vertices.used() as u16 {
-            let alive = !self.vertices.get(vertex).x.is_nan();
+            let alive = self.vertices.is_occupied(vertex);
             for turn in 0..3 {
                 self.tables.listed[count % (2 * SLOTS)] = [vertex, turn as u16];
                 count += usize::from(alive & (vertex < self.tables.edges[vertex as usize][turn].to));
@@ -173,8 +174,8 @@ impl ConvexCell for Polyhedron {
             self.vertices.set(k as u16, corner);
         }
         self.tables.edges[..8].copy_from_slice(&BOX);
-        for (side, &label) in labels.iter().enumerate() {
-            self.tables.planes[side] = CuttingPlane::box_side(side, corners, label);
+        for (face, &label) in labels.iter().enumerate() {
+            self.tables.planes[face] = CuttingPlane::box_side(BoxSide::ALL[face], corners, label);
         }
         (self.planes, self.free) = (6, 0);
     }
@@ -244,10 +245,9 @@ impl ConvexCell for Polyhedron {
         let slots = 0..self.vertices.used();
         let mut numbers = vec![None; slots.len()];
         for slot in slots.clone() {
-            let vertex = self.vertices.get(slot as u16);
-            if !vertex.x.is_nan() {
+            if self.vertices.is_occupied(slot as u16) {
                 numbers[slot] = Some(outline.vertices.len() as u32);
-                outline.vertices.push(vertex + origin);
+                outline.vertices.push(self.vertices.get(slot as u16) + origin);
             }
         }
         let mut walked = vec![[false; 3]; slots.len()];

@@ -65,6 +65,11 @@ impl Vertices {
         self.set(slot, Vec3::repeat(f64::NAN));
     }
 
+    #[inline(always)]
+    pub(super) fn is_occupied(&self, slot: u16) -> bool {
+        !self.get(slot).x.is_nan()
+    }
+
     /// `normal . vertex`, for the normal last passed to [`Self::above`].
     #[inline(always)]
     pub(super) fn height(&self, slot: u16) -> f64 {
@@ -96,7 +101,7 @@ impl Vertices {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Vec3> + '_ {
-        (0..self.used).map(|slot| self.get(slot as u16)).filter(|vertex| !vertex.x.is_nan())
+        (0..self.used as u16).filter(|&slot| self.is_occupied(slot)).map(|slot| self.get(slot))
     }
 
     #[inline(always)]

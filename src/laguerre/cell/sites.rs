@@ -1,7 +1,7 @@
 //! Weighted generators in a domain, ready to be searched.
 
 use super::tree::{Tree, Viewpoint};
-use crate::geometry::{Domain, Label, Vec3};
+use crate::geometry::{BoxSide, Domain, Label, Vec3};
 
 /// Generators in spatial order. A place in that order is called a slot.
 pub struct Sites {
@@ -46,13 +46,13 @@ impl Sites {
     pub fn starting_box(&self, slot: usize) -> ([Vec3; 2], [Label; 6]) {
         let position = self.positions[slot];
         let mut corners = [-position, self.domain.size - position];
-        let mut labels = [0, 1, 2, 3, 4, 5].map(Label::wall);
+        let mut labels = Label::box_sides();
         for (axis, stride) in [1, 3, 9].into_iter().enumerate() {
             if self.domain.periodic[axis] {
                 let half = 0.5 * self.domain.size[axis];
                 (corners[0][axis], corners[1][axis]) = (-half, half);
-                labels[2 * axis] = Label::new(slot as u32, Label::HOME - stride);
-                labels[2 * axis + 1] = Label::new(slot as u32, Label::HOME + stride);
+                labels[BoxSide::low(axis).number()] = Label::new(slot as u32, Label::HOME - stride);
+                labels[BoxSide::high(axis).number()] = Label::new(slot as u32, Label::HOME + stride);
             }
         }
         (corners, labels)

@@ -5,5 +5,12 @@ mod lloyd;
 pub mod multigrid;
 mod newton;
 mod relax;
+mod settings;
 
-pub use lloyd::{SolverSettings, Watcher, solve_diagram};
+pub use centroids::fit_centroids;
+pub use lloyd::{refit, solve_diagram};
+#[cfg(test)]
+pub use newton::shortfalls;
+#[cfg(test)]
+pub use relax::relax;
+pub use settings::{SolverSettings, Watcher};

@@ -1,9 +1,12 @@
 //! The order in which edges are split, collapsed and flipped, and vertices smoothed.
 
-use super::collapse::Allowance;
-use super::complex::{Complex, Corner, at_quality};
-use super::star::{Hold, ON_PLANE, Star};
+use super::sizing::update_sizes;
+use super::volumes::restore_volumes;
+use crate::base::{Cancellation, Result, SimplexId, VertexId};
 use crate::geometry::Vec3;
+use crate::simplices::{
+    Allowance, Boundaries, Complex, Corner, Hold, ON_PLANE, Star, at_quality, collapse, flip, split,
+};
 
 /// Edges are kept between these multiples of the size.
 const SHORT: f64 = 0.62;
@@ -18,8 +21,9 @@ const STRAY_FOR_SHAPE: f64 = 0.3;
 const STIFFNESS: f64 = 1000.0;
 
 pub struct Improver<'a, const N: usize> {
-    pub complex: &'a mut Complex<N>,
-    star: Star<N>,
+    complex: &'a mut Complex<N>,
+    star: Star<'a, N>,
+    cancellation: &'a Cancellation,
     neighbours: Vec<Corner>,
     /// See `Sizing::detail`.
     detail: f64,
@@ -29,14 +33,28 @@ pub struct Improver<'a, const N: usize> {
 
 impl<'a, const N: usize> Improver<'a, N> {
     /// `goal` is the mean ratio that every simplex should have.
-    pub fn new(complex: &'a mut Complex<N>, detail: f64, goal: f64) -> Self {
-        Self { complex, star: Star::default(), neighbours: Vec::new(), detail, goal: at_quality(goal) }
+    pub fn new(
+        complex: &'a mut Complex<N>,
+        boundaries: &'a dyn Boundaries,
+        cancellation: &'a Cancellation,
+        detail: f64,
+        goal: f64,
+    ) -> Self {
+        Self {
+            complex,
+            star: Star::new(boundaries),
+            cancellation,
+            neighbours: Vec::new(),
+            detail,
+            goal: at_quality(goal),
+        }
     }
 
     /// The distortion of the simplex that has `share` of the median quality. In a box too thin
     /// for its elements all are flat, and only those that stand out can be helped.
     fn relative_to_median(&self, share: f64) -> f64 {
-        let ids = (0..self.complex.id_limit()).step_by(1 + self.complex.id_limit() as usize / 1000);
+        let ids = self.complex.simplex_ids();
+        let ids = ids.clone().step_by(1 + ids.len() / 1000);
         let mut sample: Vec<f64> =
             ids.map(|id| self.distortion(id)).filter(|&distortion| distortion > 0.0).collect();
         sample.sort_unstable_by(f64::total_cmp);
@@ -44,34 +62,35 @@ impl<'a, const N: usize> Improver<'a, N> {
     }
 
     /// Removes small features, and brings the edges to their size.
-    pub fn shape(&mut self) {
-        self.complex.update_sizes();
+    pub fn shape(&mut self) -> Result<()> {
+        update_sizes(self.complex);
         for limit in [0.02, 0.15, 0.35] {
-            self.collapse_short_edges(limit * self.detail);
+            self.collapse_short_edges(limit * self.detail)?;
         }
-        self.flip_poor_simplices();
+        self.flip_poor_simplices()?;
         for pass in 0..MAX_PASSES {
             let changes = self.split_long_edges(LONG);
             self.complex.compact();
-            self.complex.update_sizes();
-            self.collapse_short_edges(SHORT);
-            self.flip_poor_simplices();
-            self.smooth_stirred();
+            update_sizes(self.complex);
+            self.collapse_short_edges(SHORT)?;
+            self.flip_poor_simplices()?;
+            self.smooth_stirred()?;
             if pass >= 2 && changes * 50 < self.complex.vertices.len() {
                 break;
             }
         }
         while self.split_long_edges(f64::INFINITY) > 0 {}
         for _ in 0..2 {
-            self.flip_poor_simplices();
-            self.smooth_stirred();
+            self.flip_poor_simplices()?;
+            self.smooth_stirred()?;
         }
+        Ok(())
     }
 
     /// Each edge once, with its relative length, if it passes the test.
-    fn edges_where(&mut self, test: impl Fn(f64, f64) -> bool) -> Vec<(f64, u32, Corner)> {
+    fn edges_where(&mut self, test: impl Fn(f64, f64) -> bool) -> Vec<(f64, VertexId, Corner)> {
         let mut edges = Vec::new();
-        for vertex in 0..self.complex.vertices.len() as u32 {
+        for vertex in self.complex.vertex_ids() {
             self.complex.neighbours(vertex, &mut self.neighbours);
             for &other in self.neighbours.iter().filter(|other| other.vertex > vertex) {
                 let length = (self.complex.position(other) - self.complex.vertex(vertex).position).norm();
@@ -85,7 +104,7 @@ impl<'a, const N: usize> Improver<'a, N> {
     }
 
     /// Sorts by length within runs of nearby edges, which keeps the work in the cache.
-    fn shortest_first(edges: &mut [(f64, u32, Corner)]) {
+    fn shortest_first(edges: &mut [(f64, VertexId, Corner)]) {
         edges.chunks_mut(4096).for_each(|run| run.sort_unstable_by(|a, b| a.0.total_cmp(&b.0)));
     }
 
@@ -99,16 +118,17 @@ impl<'a, const N: usize> Improver<'a, N> {
         edges
             .iter()
             .rev()
-            .filter_map(|&(_, vertex, other)| self.complex.split(vertex, other, 0.5, None, &mut self.star))
+            .filter_map(|&(_, vertex, other)| split(self.complex, vertex, other, 0.5, None, &mut self.star))
             .count()
     }
 
-    fn collapse_short_edges(&mut self, limit: f64) {
+    fn collapse_short_edges(&mut self, limit: f64) -> Result<()> {
         let mut edges = self.edges_where(|relative, _| relative < limit);
         Self::shortest_first(&mut edges);
         for (_, vertex, other) in edges {
+            self.cancellation.check()?;
             let length = self.complex.relative_length(Corner::home(vertex), other);
-            let is_alive = |vertex: u32| !self.complex.vertex(vertex).simplices.is_empty();
+            let is_alive = |vertex: VertexId| !self.complex.vertex(vertex).simplices.is_empty();
             if length < limit && is_alive(vertex) && is_alive(other.vertex) {
                 // A short edge must go even if a long one nearby is the worst for now.
                 let improvement = if length < 0.2 { 8.0 } else { 1.0 };
@@ -119,30 +139,35 @@ impl<'a, const N: usize> Improver<'a, N> {
                     length: LONG,
                     hold: None,
                 };
-                self.complex.collapse(vertex, other, &allowance, &mut self.star);
+                collapse(self.complex, vertex, other, &allowance, &mut self.star);
             }
         }
+        Ok(())
     }
 
-    fn distortion(&self, id: u32) -> f64 {
+    fn distortion(&self, id: SimplexId) -> f64 {
         self.complex.simplex(id).map_or(0.0, |simplex| self.complex.distortion(&simplex.corners))
     }
 
-    fn flip_poor_simplices(&mut self) {
+    fn flip_poor_simplices(&mut self) -> Result<()> {
         let poor = at_quality(if N == 3 { 0.9 } else { 0.7 }).max(self.relative_to_median(0.95));
-        for id in 0..self.complex.id_limit() {
+        for id in self.complex.simplex_ids() {
             if self.distortion(id) > poor {
-                self.complex.flip(id);
+                self.cancellation.check()?;
+                flip(self.complex, id);
             }
         }
+        Ok(())
     }
 
-    fn smooth_stirred(&mut self) {
-        for vertex in 0..self.complex.vertices.len() as u32 {
-            if std::mem::take(&mut self.complex.vertices[vertex as usize].is_stirred) {
+    fn smooth_stirred(&mut self) -> Result<()> {
+        for vertex in self.complex.vertex_ids() {
+            if std::mem::take(&mut self.complex.vertices[vertex].is_stirred) {
+                self.cancellation.check()?;
                 self.smooth(vertex, 2);
             }
         }
+        Ok(())
     }
 
     fn spring(&self, yielded: u8) -> Hold {
@@ -150,7 +175,7 @@ impl<'a, const N: usize> Improver<'a, N> {
     }
 
     /// A vertex slides within its boundaries unless it has a poor simplex, or has left them.
-    fn smooth(&mut self, vertex: u32, steps: usize) {
+    pub(super) fn smooth(&mut self, vertex: VertexId, steps: usize) {
         self.star.gather(self.complex, vertex);
         let (star, own, start) = (&self.star, self.complex.vertex(vertex), Vec3::zeros());
         let is_loose = star.stray(&start) > ON_PLANE || star.distortions(&start).1 > self.goal;
@@ -163,19 +188,20 @@ impl<'a, const N: usize> Improver<'a, N> {
         if point == start || !star.keeps_edges_short(self.complex, &point) {
             return;
         }
-        self.complex.vertices[vertex as usize].position = star.global(point);
+        self.complex.vertices[vertex].position = star.global(point);
         if point.norm() > 0.02 {
             let around = star.simplices.iter().flat_map(|local| local.corners);
-            around.for_each(|corner| self.complex.vertices[corner.vertex as usize].is_stirred = true);
+            around.for_each(|corner| self.complex.vertices[corner.vertex].is_stirred = true);
         }
     }
 
     /// Works on the simplices that miss the goal, with boundaries that give way more each round.
-    pub fn repair(&mut self, rounds: usize) {
+    pub fn repair(&mut self, rounds: usize) -> Result<()> {
         self.goal = self.goal.max(self.relative_to_median(0.72));
-        let mut poor: Vec<u32> =
-            (0..self.complex.id_limit()).filter(|&id| self.distortion(id) > self.goal).collect();
+        let mut poor: Vec<SimplexId> =
+            self.complex.simplex_ids().filter(|&id| self.distortion(id) > self.goal).collect();
         for round in 0..rounds {
+            self.cancellation.check()?;
             let mut touched = Vec::new();
             for id in poor {
                 if let Some(&simplex) = self.complex.simplex(id).filter(|_| self.distortion(id) > self.goal) {
@@ -195,16 +221,21 @@ impl<'a, const N: usize> Improver<'a, N> {
             poor.sort_unstable();
             poor.dedup();
         }
+        Ok(())
+    }
+
+    pub fn restore_volumes(&mut self, targets: &[f64], tolerance: f64) -> Result<()> {
+        restore_volumes(self.complex, self.star.boundaries, targets, tolerance, self.cancellation)
     }
 
     /// Tries a flip, then collapses, then splits. Returns the new vertex, if there is one.
-    fn mend(&mut self, id: u32, corners: [Corner; N], round: usize) -> Option<u32> {
-        if self.complex.flip(id) {
+    fn mend(&mut self, id: SimplexId, corners: [Corner; N], round: usize) -> Option<VertexId> {
+        if flip(self.complex, id) {
             return None;
         }
         let yielded = (round / 2).min(5) as u8;
         for corner in corners {
-            let vertex = &mut self.complex.vertices[corner.vertex as usize];
+            let vertex = &mut self.complex.vertices[corner.vertex];
             vertex.yielded = vertex.yielded.max(yielded);
         }
         let pairs = (1..N).flat_map(|a| (0..a).map(move |b| (corners[a], corners[b])));
@@ -216,14 +247,14 @@ impl<'a, const N: usize> Improver<'a, N> {
             Allowance { stray, distortion: 0.0, improvement: 0.9, length: 1.4 * LONG, hold: Some(hold) };
         if edges
             .iter()
-            .any(|&(_, vertex, other)| self.complex.collapse(vertex, other, &allowance, &mut self.star))
+            .any(|&(_, vertex, other)| collapse(self.complex, vertex, other, &allowance, &mut self.star))
             || round < 2
         {
             return None;
         }
         let mut long_enough = edges.iter().rev().filter(|edge| edge.0 > 0.5);
         long_enough.find_map(|&(_, vertex, other)| {
-            self.complex.split(vertex, other, 0.5, Some((hold, stray)), &mut self.star)
+            split(self.complex, vertex, other, 0.5, Some((hold, stray)), &mut self.star)
         })
     }
 }

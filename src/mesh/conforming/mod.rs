@@ -1,19 +1,17 @@
 //! Meshes that conform to the grain boundaries. See `docs/meshing.md`.
 
-mod collapse;
-mod complex;
-mod flip;
+mod check;
 mod improve;
-mod pieces;
-mod polygon;
-mod scaffold;
+mod options;
 mod sizing;
-mod slabs;
-mod split;
 mod stages;
-mod star;
+mod subdivide;
+#[cfg(test)]
+mod tests;
 mod unfold;
 mod volumes;
 
-pub use stages::{ConformingOptions, MESHING_STAGES, conforming_mesh};
+pub use check::MeshQuality;
+pub use options::ConformingOptions;
+pub use stages::conforming_mesh;
 pub use unfold::Movement;

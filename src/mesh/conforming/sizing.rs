@@ -1,7 +1,7 @@
 //! How long edges should be.
 
-use super::complex::{Complex, Corner};
 use crate::geometry::{Domain, ball_diameter};
+use crate::simplices::{Complex, Corner, blend_sizes};
 
 /// Coarser elements than this, in grain diameters, earn the boundaries no more freedom to move.
 const COARSEST_DETAIL: f64 = 0.3;
@@ -41,53 +41,35 @@ impl Sizing {
             detail: (COARSEST_DETAIL / relative).min(1.0),
         }
     }
-
-    /// The size where grains of these sizes meet. It leans to the smallest.
-    pub fn blend(sizes: impl Iterator<Item = f64>) -> f64 {
-        let (count, inverses, least) = sizes.fold((0.0, 0.0, f64::INFINITY), |sums, size| {
-            (sums.0 + 1.0, sums.1 + 1.0 / size, size.min(sums.2))
-        });
-        (count / inverses).min(1.5 * least)
-    }
 }
 
-impl<const N: usize> Complex<N> {
-    /// Sets each vertex's size from its grains, and limits how fast it grows along edges.
-    pub fn update_sizes(&mut self) {
-        let mut parts = Vec::new();
-        for vertex in 0..self.vertices.len() {
-            parts.clear();
-            for part in self.vertices[vertex]
-                .simplices
-                .iter()
-                .filter_map(|&id| self.simplex(id))
-                .map(|simplex| simplex.part)
-            {
-                if !parts.contains(&part) {
-                    parts.push(part);
-                }
+/// Sets each vertex's size from its grains, and limits how fast it grows along edges.
+pub fn update_sizes<const N: usize>(complex: &mut Complex<N>) {
+    let mut parts = Vec::new();
+    for vertex in complex.vertex_ids() {
+        parts.clear();
+        for part in complex.vertices[vertex]
+            .simplices
+            .iter()
+            .filter_map(|&id| complex.simplex(id))
+            .map(|simplex| simplex.part)
+        {
+            if !parts.contains(&part) {
+                parts.push(part);
             }
-            self.vertices[vertex].size =
-                Sizing::blend(parts.iter().map(|&part| self.parts[part as usize].size));
         }
-        let count = self.vertices.len() as u32;
-        for vertex in (0..count).chain((0..count).rev()) {
-            let (position, mut size) = (self.vertex(vertex).position, self.vertex(vertex).size);
-            for local in self.around(Corner::home(vertex)) {
-                for &corner in &local.corners[1..] {
-                    let other = self.vertex(corner.vertex).size;
-                    if other < 0.7 * size {
-                        size = size.min(other + GRADATION * (self.position(corner) - position).norm());
-                    }
-                }
-            }
-            self.vertices[vertex as usize].size = size;
-        }
+        complex.vertices[vertex].size = blend_sizes(parts.iter().map(|&part| complex.parts[part].size));
     }
-
-    /// The length of an edge, over that wanted.
-    pub fn relative_length(&self, a: Corner, b: Corner) -> f64 {
-        2.0 * (self.position(a) - self.position(b)).norm()
-            / (self.vertex(a.vertex).size + self.vertex(b.vertex).size)
+    for vertex in complex.vertex_ids().chain(complex.vertex_ids().rev()) {
+        let (position, mut size) = (complex.vertex(vertex).position, complex.vertex(vertex).size);
+        for local in complex.around(Corner::home(vertex)) {
+            for &corner in &local.corners[1..] {
+                let other = complex.vertex(corner.vertex).size;
+                if other < 0.7 * size {
+                    size = size.min(other + GRADATION * (complex.position(corner) - position).norm());
+                }
+            }
+        }
+        complex.vertices[vertex].size = size;
     }
 }

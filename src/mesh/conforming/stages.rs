@@ -5,133 +5,95 @@
 
 use rayon::prelude::*;
 
+use super::check::{MeshQuality, check_mesh};
 use super::improve::Improver;
-use super::scaffold;
-use super::sizing::Sizing;
-use super::unfold::Movement;
-use crate::base::{Error, Purpose, Random, Result};
-use crate::geometry::{Domain, ball_diameter};
-use crate::mesh::check::MeshQuality;
+use super::options::ConformingOptions;
+use super::subdivide::subdivided;
+use super::unfold::{Movement, boundary_movement, unfold};
+use crate::base::{Error, GrainId, Monitor, Result};
+use crate::geometry::ball_diameter;
 use crate::mesh::elements::Mesh;
-use crate::mesh::shape::Shape;
 use crate::microstructure::Microstructure;
+use crate::simplices::{Boundaries, Complex};
+use crate::tessellation::{FirstMesh, FirstMeshRequest};
 
-/// The volume changes by which the cells are moved off a near-degeneracy, attempt by attempt.
-const NUDGES: [f64; 8] = [0.0, 1e-3, 1e-3, 3e-3, 3e-3, 1e-2, 1e-2, 3e-2];
+/// How many first meshes are tried.
+const ATTEMPTS: usize = 8;
+const STAGES: usize = 5;
 const VOLUME_TOLERANCE: f64 = 1e-9;
 
-#[derive(Clone, Copy, Debug)]
-pub struct ConformingOptions {
-    pub shape: Shape,
-    /// The edge of an element, over the diameter of its grain.
-    pub size: f64,
-    pub max_edge: f64,
-    /// Whether to cut a periodic mesh to the box, or to keep its grains whole.
-    pub is_cut_to_box: bool,
-}
-
-impl ConformingOptions {
-    /// Splitting a simplex into quadrilaterals or hexahedra halves its edges.
-    fn halving(&self) -> f64 {
-        if matches!(self.shape, Shape::Quad | Shape::Hex) { 2.0 } else { 1.0 }
-    }
-
-    /// The mean ratio below which a simplex is repaired. A hexahedron is worse than its tetrahedron.
-    fn goal(&self) -> f64 {
-        match self.shape {
-            Shape::Tri | Shape::Quad => 0.66,
-            Shape::Tet => 0.45,
-            Shape::Hex => 0.54,
-        }
-    }
-
-    fn sizing(&self, domain: &Domain, grains: impl Iterator<Item = (f64, f64)>) -> Sizing {
-        // The margin is for the last small movements, which restore the volumes.
-        Sizing::new(domain, grains, self.size * self.halving(), 0.95 * self.max_edge * self.halving())
-    }
-
-    /// Roughly how many elements grains of these volumes get.
-    pub fn estimate_elements(&self, domain: &Domain, volumes: &[f64]) -> f64 {
-        let (per_cube, at_least) = if domain.dim == 2 { (2.4, 6.0) } else { (10.0, 70.0) };
-        let thinnest = domain.sides().iter().fold(f64::INFINITY, |a, &b| a.min(b));
-        let simplices = |(volume, size): (f64, f64)| {
-            at_least + per_cube * volume / size.powi(domain.dim as i32) * (size / thinnest).max(1.0)
-        };
-        let children = if self.halving() > 1.0 { domain.dim + 1 } else { 1 };
-        children as f64
-            * volumes
-                .iter()
-                .copied()
-                .zip(self.sizing(domain, volumes.iter().map(|&volume| (volume, 0.0))).of_grains)
-                .map(simplices)
-                .sum::<f64>()
-    }
-}
-
-/// A checked mesh of the first order. `report` is told the stages finished, of [`MESHING_STAGES`].
+/// A checked mesh of the first order.
 pub fn conforming_mesh(
     microstructure: &Microstructure,
     options: &ConformingOptions,
-    report: &dyn Fn(usize, &str),
+    monitor: Monitor,
 ) -> Result<(Mesh, MeshQuality, Movement)> {
-    let targets: Vec<f64> = microstructure.grains.iter().map(|grain| grain.target_volume).collect();
+    let targets = microstructure.target_volumes();
+    let surfaces: Vec<f64> =
+        GrainId::par_all(targets.len()).map(|grain| microstructure.shape(grain).surface).collect();
+    let sizing = options.sizing(&microstructure.domain, targets.iter().copied().zip(surfaces));
+    let goal = Goal { options, targets: &targets, detail: sizing.detail, monitor };
     let mut failure = String::from("the cells disagree about their faces");
-    for (attempt, nudge) in NUDGES.into_iter().enumerate() {
-        let made = match microstructure.domain.dim {
-            2 => simplices::<3>(microstructure, &targets, options, attempt, nudge, report)?,
-            _ => simplices::<4>(microstructure, &targets, options, attempt, nudge, report)?,
+    for attempt in 0..ATTEMPTS {
+        goal.announce(0, "cells")?;
+        let request = FirstMeshRequest {
+            sizes: &sizing.of_grains,
+            longest_edge: sizing.longest_edge,
+            is_cut_to_box: options.is_cut_to_box,
+            attempt,
         };
-        let Some((mesh, movement)) = made else { continue };
-        let mesh = if mesh.shape == options.shape { mesh } else { mesh.subdivided() };
-        report(4, "checking");
-        match mesh.check(&targets, options.max_edge) {
-            Ok(figures) => return Ok((mesh, figures, movement)),
+        let (mesh, movement) = match microstructure.tessellation.first_mesh(&request)? {
+            Some(FirstMesh::Triangles(complex, boundaries)) => goal.reach(complex, &*boundaries)?,
+            Some(FirstMesh::Tetrahedra(complex, boundaries)) => goal.reach(complex, &*boundaries)?,
+            None => continue,
+        };
+        let mesh = if mesh.shape == options.shape { mesh } else { subdivided(mesh) };
+        goal.announce(4, "checking")?;
+        match check_mesh(&mesh, &targets, options.max_edge) {
+            Ok(quality) => return Ok((mesh, quality, movement)),
             Err(fault) => failure = fault,
         }
     }
     Err(Error::numerical(format!("no valid mesh was found: {failure}")))
 }
 
-pub const MESHING_STAGES: usize = 5;
+/// What a first mesh is to become.
+struct Goal<'a> {
+    options: &'a ConformingOptions,
+    targets: &'a [f64],
+    /// See `Sizing::detail`.
+    detail: f64,
+    monitor: Monitor<'a>,
+}
 
-/// `None` if the cells are too near a degeneracy.
-fn simplices<const N: usize>(
-    microstructure: &Microstructure,
-    targets: &[f64],
-    options: &ConformingOptions,
-    attempt: usize,
-    nudge: f64,
-    report: &dyn Fn(usize, &str),
-) -> Result<Option<(Mesh, Movement)>> {
-    let (domain, exact) = (&microstructure.domain, &microstructure.cells.diagram);
-    let surfaces: Vec<f64> =
-        (0..targets.len()).into_par_iter().map(|grain| microstructure.shape(grain).surface).collect();
-    let sizing = options.sizing(domain, targets.iter().copied().zip(surfaces));
-    report(0, "cells");
-    let mut random = Random::new(0, Purpose::Nudges, attempt);
-    let nudged = (nudge > 0.0)
-        .then(|| exact.nudged(|| nudge * random.unit()))
-        .transpose()
-        .map_err(Error::numerical)?;
-    let Ok(mut complex) = scaffold::build::<N>(
-        microstructure,
-        nudged.as_ref().unwrap_or(exact),
-        &sizing,
-        options.is_cut_to_box,
-        attempt == 0,
-    ) else {
-        return Ok(None);
-    };
-    let mut improver = Improver::new(&mut complex, sizing.detail, options.goal());
-    report(1, "sizes");
-    improver.shape();
-    report(2, "shapes");
-    improver.repair(16);
-    report(3, "volumes");
-    improver.complex.restore_volumes(targets, 1e-3);
-    improver.repair(8);
-    improver.complex.restore_volumes(targets, VOLUME_TOLERANCE);
-    complex.compact();
-    let movement = complex.movement(|grain| ball_diameter(domain.dim, targets[grain]));
-    Ok(Some((complex.unfold(options.is_cut_to_box), movement)))
+impl Goal<'_> {
+    fn announce(&self, done: usize, stage: &str) -> Result<()> {
+        self.monitor.progress("meshing", done, STAGES, stage)
+    }
+
+    fn reach<const N: usize>(
+        &self,
+        mut complex: Complex<N>,
+        boundaries: &dyn Boundaries,
+    ) -> Result<(Mesh, Movement)> {
+        let mut improver = Improver::new(
+            &mut complex,
+            boundaries,
+            self.monitor.cancellation,
+            self.detail,
+            self.options.goal(),
+        );
+        self.announce(1, "sizes")?;
+        improver.shape()?;
+        self.announce(2, "shapes")?;
+        improver.repair(16)?;
+        self.announce(3, "volumes")?;
+        improver.restore_volumes(self.targets, 1e-3)?;
+        improver.repair(8)?;
+        improver.restore_volumes(self.targets, VOLUME_TOLERANCE)?;
+        complex.compact();
+        let movement =
+            boundary_movement(&complex, boundaries, |grain| ball_diameter(N - 1, self.targets[grain]));
+        Ok((unfold(complex, self.options.is_cut_to_box), movement))
+    }
 }

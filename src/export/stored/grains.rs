@@ -1,0 +1,68 @@
+//! `grains.csv`, a row a grain.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::base::{GrainId, Result};
+use crate::folder::{Text, damaged, index_of_number, read_rows, stream_each};
+use crate::geometry::{Vec3, ball_diameter};
+use crate::input::csv_field;
+use crate::microstructure::{Grain, Microstructure};
+use crate::tessellation::Definition;
+
+const HEADER: &str = "grain,phase,x,y,z,weight,target_volume,volume,cx,cy,cz,phi1,Phi,phi2,\
+                      diameter,sphericity,aspect_ratio,faces,neighbours,parent,phase_id";
+
+pub fn write_grains(out: &mut (impl Write + Send), microstructure: &Microstructure) -> io::Result<()> {
+    let names: Vec<String> = microstructure.phases.iter().map(|phase| csv_field(&phase.name)).collect();
+    writeln!(out, "{HEADER}")?;
+    stream_each(out, microstructure.grains.len(), 256, |index, text| {
+        let id = GrainId::new(index);
+        let (grain, shape) = (&microstructure.grains[id], microstructure.shape(id));
+        let Definition { generator, weight, parent } = microstructure.tessellation.definition(id);
+        text.integer(id.number()).text(",").text(&names[grain.phase as usize]);
+        let sizes = [weight, grain.target_volume, grain.volume];
+        let shapes =
+            [ball_diameter(microstructure.domain.dim, grain.volume), shape.sphericity, shape.aspect_ratio];
+        for &value in generator.iter().chain(&sizes).chain(&grain.centroid).chain(&grain.euler).chain(&shapes)
+        {
+            text.text(",").exact(value);
+        }
+        text.text(",").integer(shape.faces).text(",").integer(shape.neighbours.len());
+        text.text(",")
+            .integer(parent.map_or(0, GrainId::number))
+            .text(",")
+            .integer(grain.phase + 1)
+            .text("\n");
+    })
+}
+
+/// The grains and their definitions, which must be as many as the summary says, and of its phases.
+pub fn read_grains(path: &Path, count: usize, phases: usize) -> Result<(Vec<Grain>, Vec<Definition>)> {
+    let names = [
+        "x",
+        "y",
+        "z",
+        "weight",
+        "target_volume",
+        "volume",
+        "cx",
+        "cy",
+        "cz",
+        "phi1",
+        "Phi",
+        "phi2",
+        "phase_id",
+        "parent",
+    ];
+    let grain = |row: [f64; 14]| {
+        let [x, y, z, weight, target_volume, volume, cx, cy, cz, euler @ .., phase, parent] = row;
+        let phase = index_of_number(phase, phases)? as u32;
+        let parent = if parent == 0.0 { None } else { Some(GrainId::new(index_of_number(parent, count)?)) };
+        let grain = Grain { phase, euler, target_volume, volume, centroid: Vec3::new(cx, cy, cz) };
+        Some((grain, Definition { generator: Vec3::new(x, y, z), weight, parent }))
+    };
+    let rows: Option<(Vec<_>, Vec<_>)> = read_rows(path, names)?.into_iter().map(grain).collect();
+    rows.filter(|(grains, _)| grains.len() == count)
+        .ok_or_else(|| damaged(path, "it does not have the grains and phases of summary.json"))
+}

@@ -1,0 +1,170 @@
+//! `summary.json`: what a run made, and how well. The fields are its keys, in their order.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize, Serializer};
+
+use crate::base::{Error, Result};
+use crate::crystal::{Laue, MaterialSpec};
+use crate::folder::damaged;
+use crate::geometry::Unit;
+use crate::input::{read_text, values};
+use crate::mesh::{MeshKind, Movement};
+
+/// The version of the output folder's layout.
+pub const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SummaryFile {
+    pub format: u32,
+    pub version: String,
+    pub seed: u64,
+    pub input_checksum: u32,
+    pub domain: DomainFigures,
+    pub aspect: [f64; 3],
+    pub grains: usize,
+    pub max_volume_error: f64,
+    pub phases: Vec<PhaseFigures>,
+    pub diagrams: f64,
+    /// DAMASK's voxels, if the mesh is not those.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grid: Option<VoxelFigures>,
+    pub mesh: MeshFigures,
+    pub energy: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub centroid_error: Option<CentroidErrors>,
+    #[serde(skip_deserializing)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stiffness_bounds: Option<StiffnessBounds>,
+    pub seconds: Option<Seconds>,
+    pub assumptions: Vec<String>,
+    pub warnings: Vec<String>,
+    pub files: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct DomainFigures {
+    pub size: Vec<f64>,
+    pub periodic: Vec<bool>,
+    pub unit: Unit,
+    /// Each unit normal, and then its offset.
+    pub walls: Vec<[f64; 4]>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PhaseFigures {
+    pub name: String,
+    pub grains: usize,
+    pub fraction: f64,
+    /// A phase of lamellae may have got none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_diameter: Option<f64>,
+    pub sd_diameter: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub measured: Option<MeasuredFigures>,
+    pub symmetry: Laue,
+    #[serde(serialize_with = "without_absent_keys")]
+    pub material: MaterialSpec,
+}
+
+/// What the measurement says of a phase, and how far the result is from it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MeasuredFigures {
+    pub fraction: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_diameter: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sd_diameter: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub texture_distance: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub texture_distance_of_random_draws: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub neighbour_distance: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MeshFigures {
+    #[serde(rename = "type")]
+    pub kind: MeshKind,
+    #[serde(flatten)]
+    pub voxels: Option<VoxelFigures>,
+    #[serde(flatten)]
+    pub conforming: Option<ConformingFigures>,
+    #[serde(flatten)]
+    pub counts: Option<MeshCounts>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct VoxelFigures {
+    pub cells: Vec<usize>,
+    pub grains_without_voxels: usize,
+    pub max_volume_error: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ConformingFigures {
+    pub min_quality: f64,
+    pub mean_quality: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_angle: Option<f64>,
+    pub max_volume_error: f64,
+    pub longest_edge: f64,
+    pub boundary_movement: Movement,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MeshCounts {
+    /// Its name in Abaqus.
+    pub element: String,
+    pub elements: usize,
+    pub nodes: usize,
+}
+
+/// Of a fit, in equivalent radii.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CentroidErrors {
+    pub median: f64,
+    pub max: f64,
+    pub within_one_radius: f64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct StiffnessBounds {
+    pub voigt: [[f64; 6]; 6],
+    pub reuss: [[f64; 6]; 6],
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Seconds {
+    pub tessellation: f64,
+    pub mesh: f64,
+    pub write: f64,
+}
+
+fn without_absent_keys<S: Serializer>(
+    value: &MaterialSpec,
+    serializer: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    values::without_nulls(values::to_value(value)).serialize(serializer)
+}
+
+impl SummaryFile {
+    pub fn to_json(&self) -> String {
+        format!("{:#}", values::to_value(self))
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let (text, _) = read_text(path, 256, &mut Vec::new())?;
+        let json: serde_json::Value = serde_json::from_str(&text).map_err(|cause| damaged(path, cause))?;
+        // Another format may have other keys, so this one is looked at first.
+        let format = &json["format"];
+        if *format != FORMAT {
+            return Err(Error::in_file(
+                path,
+                format!("has the format {format}, and this version reads {FORMAT}"),
+            ));
+        }
+        values::typed(&json).map_err(|cause| damaged(path, cause))
+    }
+}

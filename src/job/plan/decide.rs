@@ -1,0 +1,64 @@
+//! From a job's keys to its plan.
+
+use std::path::Path;
+
+use super::grains::{Forecast, PlannedGrains, plan_recipe, stored_grains};
+use super::inputs::{Inputs, with_absolute_paths};
+use super::output::{Estimate, OutputPlan};
+use crate::base::Result;
+use crate::job::spec::{JobSpec, MeshSpec};
+
+pub struct Plan {
+    pub grains: PlannedGrains,
+    pub basis: Basis,
+    pub output: OutputPlan,
+}
+
+/// The part of a plan that stays when the same grains get another mesh.
+pub struct Basis {
+    /// The job with absolute paths, and with the defaults filled in that decide the grains.
+    spec: JobSpec,
+    forecast: Forecast,
+    pub inputs: Inputs,
+    /// What was taken for granted in the inputs.
+    pub assumptions: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Plan {
+    /// `warnings` are those from reading the job.
+    pub fn new(given: &JobSpec, directory: &Path, mut warnings: Vec<String>) -> Result<Self> {
+        let (spec, paths) = with_absolute_paths(given, directory)?;
+        let mut assumptions = Vec::new();
+        let (grains, spec) = match &spec.tessellation.from {
+            Some(folder) => {
+                let (stored, spec) = stored_grains(&spec, folder, &mut warnings)?;
+                (PlannedGrains::Stored(Box::new(stored)), spec)
+            }
+            None => {
+                let (recipe, spec) = plan_recipe(&spec, &mut assumptions, &mut warnings)?;
+                (PlannedGrains::New(Box::new(recipe)), spec)
+            }
+        };
+        let basis =
+            Basis { spec, forecast: grains.forecast(), inputs: Inputs::new(paths), assumptions, warnings };
+        let output = basis.plan_output(&given.mesh, &|| grains.volumes())?;
+        Ok(Self { grains, basis, output })
+    }
+
+    pub fn estimate(&self) -> Estimate {
+        self.output.cost.estimate(self.basis.warnings_with(&self.output))
+    }
+}
+
+impl Basis {
+    /// For the job with these keys as its `mesh`. `volumes` lists those of the grains.
+    pub fn plan_output(&self, mesh: &MeshSpec, volumes: &dyn Fn() -> Vec<f64>) -> Result<OutputPlan> {
+        OutputPlan::new(&JobSpec { mesh: mesh.clone(), ..self.spec.clone() }, &self.forecast, volumes)
+    }
+
+    /// All the warnings of a plan.
+    pub fn warnings_with(&self, output: &OutputPlan) -> Vec<String> {
+        [&self.warnings[..], &output.warnings].concat()
+    }
+}

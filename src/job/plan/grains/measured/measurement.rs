@@ -1,0 +1,192 @@
+//! What a job draws from its measurement: phases, fractions, sizes and orientations.
+
+use crate::base::{Error, KeyContext, Result, require};
+use crate::crystal::{Orientation, Symmetry};
+use crate::ebsd::{GrainSet, Map, MapPhase, Measurement, read_measurement, reconstruct};
+use crate::geometry::Unit;
+use crate::job::spec::{EbsdSpec, Name};
+use crate::microstructure::{AngleHistogram, Distribution, POLE_FIGURE_SAMPLES, Reference};
+
+/// A phase's texture is thinned to at most this many orientations.
+const MOST_SAMPLES: usize = 200_000;
+/// A table's weighted orientations are resampled into this many.
+const TABLE_SAMPLES: usize = 40_000;
+
+pub struct Measured {
+    pub phases: Vec<MapPhase>,
+    /// Each phase's share of the indexed points, or of a table's volume.
+    pub fractions: Vec<f64>,
+    /// By phase, orientations that each stand for the same area. Empty if there are none.
+    pub orientations: Vec<Vec<Orientation>>,
+    /// In the domain's unit. `None` for scattered points.
+    pub grains: Option<GrainSet>,
+    /// A table names no symmetry.
+    pub has_symmetry: bool,
+    pub assumptions: Vec<String>,
+}
+
+impl Measured {
+    pub fn read(spec: &EbsdSpec, unit: Unit, warnings: &mut Vec<String>) -> Result<Self> {
+        let table = match read_measurement(&spec.file, &spec.read_options()?, warnings).under_key("file")? {
+            Measurement::Map(map) => return Self::from_map(map, spec, unit, warnings),
+            Measurement::Table(table) => table,
+        };
+        require!(
+            spec.min_confidence.or(spec.max_mad).is_none(),
+            "file",
+            "is a grain table, which has no points to filter"
+        );
+        let (set, phases) = GrainSet::from_table(&table, unit).under_key("file")?;
+        let of_phase = |phase: usize| set.grains.iter().filter(move |grain| grain.phase == phase);
+        let volumes: Vec<f64> =
+            (0..phases.len()).map(|phase| of_phase(phase).map(|grain| grain.volume).sum()).collect();
+        let resample = |phase: usize| {
+            let mut reached = 0.0_f64;
+            let copies = of_phase(phase).filter_map(|grain| {
+                let before = reached.round() as usize;
+                reached += grain.volume / volumes[phase] * TABLE_SAMPLES as f64;
+                Some(std::iter::repeat_n(
+                    Orientation::from_euler(grain.euler?),
+                    reached.round() as usize - before,
+                ))
+            });
+            copies.flatten().collect()
+        };
+        let orientations = (0..phases.len()).map(resample).collect();
+        let fractions = volumes.iter().map(|volume| volume / volumes.iter().sum::<f64>()).collect();
+        Ok(Self {
+            phases,
+            fractions,
+            orientations,
+            grains: Some(set),
+            has_symmetry: false,
+            assumptions: table.assumptions,
+        })
+    }
+
+    fn from_map(mut map: Map, spec: &EbsdSpec, unit: Unit, warnings: &mut Vec<String>) -> Result<Self> {
+        if let Some(cause) = &map.cut_off {
+            require!(spec.partial, "file", "{cause}. If the scan was stopped there, set `partial: true`");
+            warnings.push(cause.clone());
+        }
+        require!(
+            !map.lacks_slice_spacing,
+            "slice_spacing",
+            "is needed: the slices do not say how far apart they are"
+        );
+        map.filter(spec.min_confidence, spec.max_mad)?;
+        let counts = map.points_by_phase();
+        let of_phase = |phase: usize| {
+            let points = map.points.iter().filter(|point| point.phase() == Some(phase));
+            points
+                .step_by(counts[phase].div_ceil(MOST_SAMPLES).max(1))
+                .map(|point| point.orientation())
+                .collect()
+        };
+        Ok(Self {
+            fractions: counts
+                .iter()
+                .map(|&count| count as f64 / counts.iter().sum::<usize>() as f64)
+                .collect(),
+            orientations: (0..counts.len()).map(of_phase).collect(),
+            grains: reconstruct(&map, spec.criteria(), unit)?.map(|found| found.set),
+            has_symmetry: true,
+            phases: map.phases,
+            assumptions: map.assumptions,
+        })
+    }
+
+    /// The phases that have any points.
+    pub fn used_phases(&self) -> Vec<usize> {
+        (0..self.phases.len()).filter(|&index| self.fractions[index] > 0.0).collect()
+    }
+
+    pub fn has_grains(&self, phase: usize) -> bool {
+        self.grains.as_ref().is_some_and(|set| set.grains.iter().any(|grain| grain.phase == phase))
+    }
+
+    /// The phase that is `chosen` or, with no choice, the only one or the one called `name`.
+    pub fn find_phase(&self, chosen: Option<&Name>, name: Option<&Name>) -> Result<usize> {
+        let (phases, used) = (&self.phases, self.used_phases());
+        let matching = |test: &dyn Fn(&MapPhase) -> bool| {
+            used.iter().copied().filter(|&index| test(&phases[index])).collect::<Vec<_>>()
+        };
+        let found = match (chosen, name) {
+            (Some(Name::Number(id)), _) => matching(&|phase| i64::from(phase.id) == *id),
+            (None, _) if used.len() == 1 => used.clone(),
+            (Some(text), _) | (None, Some(text)) => {
+                let text = text.to_string().to_lowercase();
+                let has_word = |phase: &MapPhase| {
+                    phase.name.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word == text)
+                };
+                Some(matching(&|phase| phase.name.to_lowercase() == text))
+                    .filter(|exact| !exact.is_empty())
+                    .unwrap_or_else(|| matching(&has_word))
+            }
+            (None, None) => Vec::new(),
+        };
+        if let [only] = found[..] {
+            return Ok(only);
+        }
+        let choices: Vec<String> =
+            used.iter().map(|&index| format!("{} ({})", phases[index].id, phases[index].name)).collect();
+        Err(Error::at_key(
+            "ebsd_phase",
+            format!(
+                "must pick, by number or name, one of the phases with indexed points: {}",
+                choices.join(", ")
+            ),
+        ))
+    }
+
+    /// The diameters of a phase in a job of `dim` dimensions, with their mean and deviation.
+    pub fn diameters(
+        &self,
+        phase: usize,
+        dim: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Distribution, [f64; 2])> {
+        let name = &self.phases[phase].name;
+        let set = self
+            .grains
+            .as_ref()
+            .filter(|_| self.has_grains(phase))
+            .ok_or_else(|| Error::input(format!("the measurement has no grains of `{name}`")))?;
+        if set.dim > dim {
+            return Err(Error::input("a 3D measurement gives no sizes for a 2D job"));
+        }
+        let sample = set.sizes(phase);
+        if sample.has_cut_grains {
+            warnings.push(format!(
+                "too few grains of `{name}` lie wholly inside the map, so cut ones were counted, and \
+                 the sizes are too small"
+            ));
+        }
+        if set.dim == dim {
+            let mean = sample.moment(1) / sample.moment(0);
+            let sd = (sample.moment(2) / sample.moment(0) - mean * mean).max(0.0).sqrt();
+            return Ok((Distribution::listed(&sample.diameters), [mean, sd]));
+        }
+        // The fitted tail is not followed far beyond the largest grain that was seen.
+        let ((mean, sd), largest) =
+            (sample.unfold(), sample.diameters.iter().map(|entry| entry.0).fold(0.0, f64::max));
+        Ok((Distribution::lognormal(mean, sd, 1.5 * largest)?, [mean, sd]))
+    }
+
+    /// What the result is to be compared with.
+    pub fn reference(&self, phase: usize, symmetry: &Symmetry) -> Reference {
+        let angles = self.grains.as_ref().and_then(|set| {
+            let pairs = set.neighbours.iter().map(|pair| pair.map(|grain| &set.grains[grain as usize]));
+            let within = pairs.filter(|pair| pair.iter().all(|grain| grain.phase == phase));
+            AngleHistogram::of(within.filter_map(|[a, b]| {
+                Some(
+                    symmetry
+                        .disorientation(Orientation::from_euler(a.euler?), Orientation::from_euler(b.euler?)),
+                )
+            }))
+        });
+        let all = &self.orientations[phase];
+        let texture = all.iter().step_by(all.len().div_ceil(POLE_FIGURE_SAMPLES).max(1)).copied().collect();
+        Reference { fraction: Some(self.fractions[phase]), diameter: None, angles, texture }
+    }
+}

@@ -1,0 +1,19 @@
+//! Where the grains come from: a recipe for new ones, or an earlier output folder.
+
+mod budget;
+mod domain;
+mod forecast;
+mod lamellae;
+mod materials;
+mod measured;
+mod method;
+mod phases;
+mod recipe;
+mod stored;
+mod tables;
+
+pub use budget::SMALLEST_SHARE;
+pub use forecast::{Forecast, PlannedGrains};
+pub use method::plan_method;
+pub use recipe::plan_recipe;
+pub use stored::stored_grains;

@@ -1,0 +1,112 @@
+//! What a job will take, and its refusal if that is too much.
+
+use super::deliverables::Deliverables;
+use crate::base::{KeyContext, Result, require};
+use crate::job::plan::grains::Forecast;
+use crate::job::plan::memory::{afford, bytes_per_grain};
+use crate::job::spec::Format;
+use crate::mesh::MeshKind;
+
+/// Abaqus reads numbers of at most nine digits.
+const MAX_DECK_NODES: f64 = 999_999_990.0;
+
+const MAX_VOXELS: f64 = 4e9;
+
+/// The memory of the smallest run.
+const PROGRAM_BYTES: f64 = 1e7;
+
+/// What a run of a job would take. All but the grain count are rough.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The number of grains, which is rough only if there are lamellae.
+    pub grains: usize,
+    /// The number of elements in the mesh.
+    pub elements: u64,
+    /// The peak memory, in bytes.
+    pub memory: u64,
+    /// The size of the output folder, in bytes.
+    pub disk: u64,
+    /// What is doubtful about the job.
+    pub warnings: Vec<String>,
+}
+
+/// Counts are reals, since a job may ask for more than an integer holds.
+pub struct Cost {
+    grains: usize,
+    pub elements: f64,
+    voxels: f64,
+    /// In bytes.
+    memory: f64,
+    disk: f64,
+}
+
+impl Cost {
+    /// `volumes` lists those of the grains.
+    pub fn new(output: &Deliverables, forecast: &Forecast, volumes: &dyn Fn() -> Vec<f64>) -> Self {
+        let (mesh, dim, grains) = (&output.spec.mesh, forecast.domain.dim, forecast.grains as f64);
+        let voxels = if mesh.has_grid(&output.formats) { output.grid.voxel_count() } else { 0.0 };
+        let elements = match output.conforming {
+            Some(options) => options.estimate_elements(&forecast.domain, &volumes()),
+            None if mesh.kind == MeshKind::Voxel => voxels,
+            None => 0.0,
+        };
+        let listed = output.shape(dim).map_or(0, |shape| shape.nodes(mesh.order)) as f64 * elements;
+        let is_grid = mesh.kind == MeshKind::Voxel && mesh.order == 1;
+        let mut memory = PROGRAM_BYTES
+            + grains * bytes_per_grain(dim)
+            + 5.0 * voxels
+            + if is_grid { 0.0 } else { 200.0 * elements + 40.0 * listed };
+        if output.wants(Format::Abaqus) || output.wants(Format::Gmsh) {
+            memory += 5.0 * elements;
+        }
+        let section_points = output.spec.output.section.as_ref().map_or(0, |section| section.points.pow(2));
+        let disk_of = |format: &Format| match format {
+            Format::Abaqus | Format::Gmsh => {
+                300.0 * grains + 16.0 * elements + if is_grid { 13.0 } else { 8.0 } * listed
+            }
+            Format::Vtk => {
+                grains * if dim == 2 { 300.0 } else { 2400.0 }
+                    + if is_grid { 0.7 * voxels } else { 45.0 * elements + 11.0 * listed }
+            }
+            Format::Ang | Format::Ctf => 55.0 * section_points as f64,
+            Format::Report => 1e5 + (900.0 * grains).min(4e6),
+            Format::Damask => 180.0 * grains + 0.2 * voxels,
+        };
+        let disk = output.formats.iter().map(disk_of).fold(280.0 * grains, |sum, bytes| sum + bytes);
+        Self { grains: forecast.grains, elements, voxels, memory, disk }
+    }
+
+    pub fn refuse_excess(&self, output: &Deliverables) -> Result<()> {
+        let Self { grains, elements, voxels, .. } = *self;
+        let key = if voxels >= elements { "mesh.cells" } else { "mesh.size" };
+        afford(self.memory, || format!("{grains} grains in {:.3e} elements", voxels.max(elements)))
+            .under_key(key)?;
+        let grid_nodes: f64 = output.grid.sides().iter().map(|&count| count as f64 + 1.0).product();
+        require!(
+            voxels == 0.0 || grid_nodes <= MAX_VOXELS,
+            key,
+            "the grid is above the limit of {MAX_VOXELS:e} voxels"
+        );
+        let is_quadratic = output.spec.mesh.order == 2;
+        let nodes =
+            if voxels == elements { grid_nodes } else { elements } * if is_quadratic { 4.0 } else { 1.0 };
+        let has_nodes = output.wants(Format::Abaqus) || output.wants(Format::Gmsh) || is_quadratic;
+        require!(
+            !has_nodes || nodes <= MAX_DECK_NODES,
+            key,
+            "the mesh would have more nodes than a deck can number"
+        );
+        Ok(())
+    }
+
+    pub fn estimate(&self, warnings: Vec<String>) -> Estimate {
+        Estimate {
+            grains: self.grains,
+            elements: self.elements as u64,
+            memory: self.memory as u64,
+            disk: self.disk as u64,
+            warnings,
+        }
+    }
+}

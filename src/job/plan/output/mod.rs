@@ -1,0 +1,10 @@
+//! What is to be made of the grains: the mesh, the load and the files.
+
+mod cost;
+mod decide;
+mod deliverables;
+mod solver_checks;
+
+pub use cost::Estimate;
+pub use decide::OutputPlan;
+pub use deliverables::Deliverables;

@@ -1,0 +1,117 @@
+//! Makes the meshes that a job asks for, and their figures.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use crate::base::{GrainId, Monitor, Result, release_freed, require};
+use crate::export::{ConformingFigures, MeshCounts, MeshFigures, VoxelFigures};
+use crate::job::plan::Deliverables;
+use crate::mesh::{
+    Mesh, MeshKind, MeshQuality, Movement, VoxelGrid, conforming_mesh, into_quadratic, sufficient_resolution,
+    voxel_counts, voxel_mesh, without_void,
+};
+use crate::microstructure::Microstructure;
+
+pub struct Meshes {
+    pub main: Option<Arc<Mesh>>,
+    /// The voxels of DAMASK's grid, if the mesh is not those.
+    pub beside: Option<(Mesh, VoxelFigures)>,
+    pub figures: MeshFigures,
+    pub warnings: Vec<String>,
+    pub seconds: f64,
+}
+
+pub fn make_meshes(
+    microstructure: &mut Microstructure,
+    wanted: &Deliverables,
+    monitor: Monitor,
+) -> Result<Meshes> {
+    let (spec, start) = (&wanted.spec.mesh, Instant::now());
+    monitor.progress("meshing", 0, 1, "")?;
+    if wanted.conforming.is_some() {
+        microstructure.tessellation.round_as_stored()?;
+    }
+    let (mut main, mut beside, mut warnings) = (None, None, Vec::new());
+    let mut figures = MeshFigures { kind: spec.kind, voxels: None, conforming: None, counts: None };
+    if spec.has_grid(&wanted.formats) {
+        let voxels = voxel_mesh(microstructure, wanted.grid, monitor.cancellation)?;
+        let found = voxel_figures(microstructure, &voxels, &wanted.grid, &mut warnings);
+        require!(
+            voxels.grains.iter().any(|&grain| grain != GrainId::NONE),
+            "mesh.cells",
+            "no voxel falls inside the domain"
+        );
+        if spec.kind == MeshKind::Voxel {
+            main = Some(if microstructure.domain.walls.is_empty() { voxels } else { without_void(voxels) });
+            figures.voxels = Some(found);
+        } else {
+            beside = Some((voxels, found));
+        }
+    }
+    if let Some(options) = &wanted.conforming {
+        let (mesh, quality, movement) = conforming_mesh(microstructure, options, monitor)?;
+        figures.conforming = Some(conforming_figures(&quality, movement, &mut warnings));
+        main = Some(mesh);
+    }
+    let main = main.map(|mesh| Arc::new(if spec.order == 2 { into_quadratic(mesh) } else { mesh }));
+    figures.counts = main.as_ref().map(|mesh| MeshCounts {
+        element: wanted.spec.output.abaqus.element_name(mesh.shape, mesh.order),
+        elements: mesh.element_count(),
+        nodes: mesh.node_count(),
+    });
+    monitor.warn(&warnings);
+    release_freed();
+    Ok(Meshes { main, beside, figures, warnings, seconds: start.elapsed().as_secs_f64() })
+}
+
+/// How well voxels give the grains' volumes, with a warning if a grain has none.
+fn voxel_figures(
+    microstructure: &Microstructure,
+    voxels: &Mesh,
+    grid: &VoxelGrid,
+    warnings: &mut Vec<String>,
+) -> VoxelFigures {
+    let counts = voxel_counts(&voxels.grains, microstructure.grains.len());
+    let each = microstructure.domain.sides().iter().product::<f64>() / grid.voxel_count();
+    let errors = counts
+        .iter()
+        .zip(&microstructure.grains)
+        .map(|(&count, grain)| (count as f64 * each / grain.target_volume - 1.0).abs());
+    let missed = counts.iter().filter(|&&count| count == 0).count();
+    if let Some(first) = counts.iter().position(|&count| count == 0) {
+        let enough = sufficient_resolution(microstructure, grid);
+        warnings.push(format!(
+            "no voxel falls in {missed} of the grains, grain {} among them. With mesh.cells: {enough}, \
+             each has one",
+            first + 1
+        ));
+    }
+    VoxelFigures {
+        cells: grid.sides().to_vec(),
+        grains_without_voxels: missed,
+        max_volume_error: errors.fold(0.0, f64::max),
+    }
+}
+
+/// The quality of a conforming mesh, with a warning if it is poor.
+fn conforming_figures(
+    quality: &MeshQuality,
+    boundary_movement: Movement,
+    warnings: &mut Vec<String>,
+) -> ConformingFigures {
+    let MeshQuality { min_quality, mean_quality, min_angle, max_volume_error, longest_edge } = *quality;
+    if min_quality < if min_angle.is_some() { 0.15 } else { 0.03 } {
+        warnings.push(format!(
+            "the mesh is valid, but its worst element has a quality of {min_quality:.3}. A smaller \
+             mesh.size, or more Lloyd steps, would help"
+        ));
+    }
+    ConformingFigures {
+        min_quality,
+        mean_quality,
+        min_angle,
+        max_volume_error,
+        longest_edge,
+        boundary_movement,
+    }
+}

@@ -1,0 +1,8 @@
+//! Carries a plan out.
+
+mod meshing;
+mod pipeline;
+mod summary;
+mod writing;
+
+pub use pipeline::{Pipeline, run_plan};

@@ -1,0 +1,98 @@
+//! Generate, mesh, write.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::meshing::{Meshes, make_meshes};
+use super::summary::summarise;
+use super::writing::{write_results, write_summaries};
+use crate::base::{Error, Event, Monitor, Result};
+use crate::export::{Seconds, SummaryFile};
+use crate::folder::Folder;
+use crate::job::plan::{Basis, OutputPlan, Plan, PlannedGrains};
+use crate::job::spec::MeshSpec;
+use crate::microstructure::{Microstructure, generate_microstructure};
+use crate::tessellation::BuildError;
+
+/// The whole job.
+pub fn run_plan(plan: Plan, path: &Path, monitor: Monitor) -> Result<SummaryFile> {
+    // A folder that cannot take the files is refused before the work.
+    Folder::open(path, &plan.output.files, &plan.basis.inputs.files, monitor.cancellation)?;
+    Pipeline::generate(plan, monitor)?.write(path, monitor)
+}
+
+/// A job whose grains have been made.
+pub struct Pipeline {
+    pub microstructure: Microstructure,
+    basis: Basis,
+    output: OutputPlan,
+    /// Those of `output`, once they are made.
+    meshes: Option<Meshes>,
+    tessellation_seconds: f64,
+}
+
+impl Pipeline {
+    pub fn generate(Plan { grains, basis, output }: Plan, monitor: Monitor) -> Result<Self> {
+        monitor.warn(&basis.warnings_with(&output));
+        let start = Instant::now();
+        let microstructure = match grains {
+            PlannedGrains::New(recipe) => generate_microstructure(*recipe, monitor).map_err(advise)?,
+            PlannedGrains::Stored(stored) => *stored,
+        };
+        monitor.cancellation.check()?;
+        Ok(Self {
+            microstructure,
+            basis,
+            output,
+            meshes: None,
+            tessellation_seconds: start.elapsed().as_secs_f64(),
+        })
+    }
+
+    /// Meshes by these keys, in place of the job's. A failure leaves the earlier mesh.
+    pub fn mesh(&mut self, keys: &MeshSpec, monitor: Monitor) -> Result<&Meshes> {
+        let output = self.basis.plan_output(keys, &|| self.microstructure.target_volumes())?;
+        let new_warnings = output.warnings.iter().filter(|warning| !self.output.warnings.contains(warning));
+        monitor.warn(&new_warnings.cloned().collect::<Vec<_>>());
+        let meshes = make_meshes(&mut self.microstructure, &output.deliverables, monitor)?;
+        self.output = output;
+        Ok(self.meshes.insert(meshes))
+    }
+
+    /// Makes the job's mesh first, if there is none yet.
+    pub fn write(&mut self, path: &Path, monitor: Monitor) -> Result<SummaryFile> {
+        let Self { microstructure, basis, output, meshes, tessellation_seconds } = self;
+        let mut folder = Folder::open(path, &output.files, &basis.inputs.files, monitor.cancellation)?;
+        let meshes = match meshes {
+            Some(meshes) => meshes,
+            None => meshes.insert(make_meshes(microstructure, &output.deliverables, monitor)?),
+        };
+        let start = Instant::now();
+        write_results(&mut folder, microstructure, meshes, output, monitor)?;
+        let seconds = Seconds {
+            tessellation: *tessellation_seconds,
+            mesh: meshes.seconds,
+            write: start.elapsed().as_secs_f64(),
+        };
+        let summary = summarise(microstructure, meshes, basis, output, seconds);
+        write_summaries(&mut folder, microstructure, meshes, &output.deliverables, &summary)?;
+        (monitor.observer)(Event::Committing);
+        folder.commit()?;
+        Ok(summary)
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let of_meshes = self.meshes.iter().flat_map(|meshes| meshes.warnings.clone());
+        self.basis.warnings_with(&self.output).into_iter().chain(of_meshes).collect()
+    }
+}
+
+/// Names the keys that would cure a failure.
+fn advise(error: BuildError) -> Error {
+    match error {
+        BuildError::Solve(cause) => cause.advise("tessellation.tolerance"),
+        BuildError::Unglued => Error::numerical(
+            "the small cells could not be glued into connected grains. Try another seed, or another cells_per_grain",
+        ),
+    }
+}

@@ -1,0 +1,105 @@
+//! The writer of each format.
+
+use std::io::Write;
+
+use super::meshing::Meshes;
+use crate::base::{Monitor, Result};
+use crate::export::{
+    PlaneState, Section, SummaryFile, damask, gmsh, vtk, write_deck, write_grains, write_report,
+};
+use crate::folder::{Folder, OutputFile};
+use crate::input::yaml;
+use crate::job::plan::{Deliverables, OutputPlan};
+use crate::job::spec::Format;
+use crate::mesh::{Layout, Mesh};
+use crate::microstructure::Microstructure;
+
+/// All the files but the summary, and the report that shows it.
+pub fn write_results(
+    folder: &mut Folder,
+    microstructure: &Microstructure,
+    meshes: &Meshes,
+    plan: &OutputPlan,
+    monitor: Monitor,
+) -> Result<()> {
+    let Deliverables { spec, formats, load, .. } = &plan.deliverables;
+    let announce = |done, detail| monitor.progress("writing", done, 1 + formats.len(), detail);
+    announce(0, "tables")?;
+    folder.write(OutputFile::Grains, |out| write_grains(out, microstructure))?;
+    folder.write(OutputFile::Job, |out| out.write_all(yaml::to_text(spec).as_bytes()))?;
+    microstructure.tessellation.write_files(folder, &plan.files)?;
+
+    let mesh = meshes.main.as_deref();
+    let voxels = meshes.beside.as_ref().map(|(voxels, _)| voxels).or(mesh);
+    let section = spec.output.section.as_ref().map(|spec| Section::new(microstructure, spec));
+    for (done, &format) in (1..).zip(formats) {
+        announce(done, format.name())?;
+        match (format, mesh, voxels, &section) {
+            (Format::Abaqus, Some(mesh), ..) => {
+                write_deck(folder, microstructure, mesh, &spec.output.abaqus, plan.template.as_ref(), load)?
+            }
+            (Format::Gmsh, Some(mesh), ..) => {
+                folder.write(OutputFile::Gmsh, |out| gmsh::write(out, mesh, microstructure.grains.len()))?
+            }
+            (Format::Vtk, ..) => write_vtk(folder, microstructure, mesh)?,
+            (Format::Damask, _, Some(voxels), _) => {
+                write_damask(folder, microstructure, voxels, &plan.deliverables)?
+            }
+            (Format::Ang, .., Some(section)) => {
+                folder.write(OutputFile::Ang, |out| section.write_ang(out))?
+            }
+            (Format::Ctf, .., Some(section)) => {
+                folder.write(OutputFile::Ctf, |out| section.write_ctf(out))?
+            }
+            (Format::Report, ..) => {}
+            (Format::Abaqus | Format::Gmsh | Format::Damask | Format::Ang | Format::Ctf, ..) => {
+                unreachable!("the plan gives each format the mesh or the section that it needs")
+            }
+        }
+    }
+    Ok(())
+}
+
+pub fn write_summaries(
+    folder: &mut Folder,
+    microstructure: &Microstructure,
+    meshes: &Meshes,
+    wanted: &Deliverables,
+    summary: &SummaryFile,
+) -> Result<()> {
+    if wanted.wants(Format::Report) {
+        let (conforming, job) = (wanted.conforming.and(meshes.main.as_deref()), yaml::to_text(&wanted.spec));
+        folder
+            .write(OutputFile::Report, |out| write_report(out, microstructure, conforming, summary, &job))?;
+    }
+    folder.write(OutputFile::Summary, |out| writeln!(out, "{}", summary.to_json()))
+}
+
+fn write_damask(
+    folder: &mut Folder,
+    microstructure: &Microstructure,
+    voxels: &Mesh,
+    wanted: &Deliverables,
+) -> Result<()> {
+    let (load, dim, unit) = (&wanted.load, microstructure.domain.dim, microstructure.unit);
+    folder
+        .write(OutputFile::DamaskGrid, |out| damask::write_grid(out, &wanted.grid, &voxels.grains, unit))?;
+    folder.write(OutputFile::DamaskMaterial, |out| damask::write_material(out, microstructure, load))?;
+    if load.steps.is_empty() {
+        return Ok(());
+    }
+    let is_plane_stress = wanted.spec.output.abaqus.plane == PlaneState::Stress;
+    folder.write(OutputFile::DamaskLoad, |out| damask::write_load(out, load, dim, is_plane_stress))
+}
+
+fn write_vtk(folder: &mut Folder, microstructure: &Microstructure, mesh: Option<&Mesh>) -> Result<()> {
+    let arrays = vtk::GrainArrays::new(microstructure);
+    match mesh {
+        Some(Mesh { layout: Layout::Grid(grid), grains, .. }) => {
+            folder.write(OutputFile::VtkImage, |out| vtk::write_voxels(out, grid, grains, &arrays))?;
+        }
+        Some(mesh) => folder.write(OutputFile::VtkElements, |out| vtk::write_elements(out, mesh, &arrays))?,
+        None => {}
+    }
+    folder.write(OutputFile::VtkCells, |out| vtk::write_cells(out, &arrays))
+}

@@ -1,0 +1,91 @@
+//! The keys of `ebsd`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::words::default_count;
+use crate::base::{Result, positive};
+use crate::crystal::{AngleUnit, Frame, HexagonalX};
+use crate::ebsd::Criteria;
+use crate::geometry::Unit;
+use crate::table::{Column, Decimal, ReadOptions};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EbsdSpec {
+    /// A map, a grain table, or a folder of slices.
+    pub file: PathBuf,
+    /// Makes a new polycrystal of this many grains, with the measured statistics.
+    pub grains: Option<usize>,
+    /// Makes a cell for each measured grain.
+    #[serde(default)]
+    pub fit: bool,
+    /// Also matches the disorientations between neighbours.
+    #[serde(default)]
+    pub match_neighbours: bool,
+    /// The disorientation, in degrees, at which neighbouring points are in different grains.
+    #[serde(default = "usual_threshold")]
+    pub threshold: f64,
+    /// Smaller grains are dropped.
+    #[serde(default = "default_count::<5>")]
+    pub min_points: usize,
+    /// Whether the gaps go to the nearest grain.
+    #[serde(default = "yes")]
+    pub fill: bool,
+    /// Points with a lower confidence index count as unindexed.
+    pub min_confidence: Option<f64>,
+    /// Points with a larger mean angular deviation, in degrees, count as unindexed.
+    pub max_mad: Option<f64>,
+    /// Of the lengths in the file. By default, that of the format.
+    pub unit: Option<Unit>,
+    /// The distance between the slices of a stack, in the file's unit.
+    pub slice_spacing: Option<f64>,
+    /// For a table: the column for a role.
+    pub columns: Option<BTreeMap<String, Column>>,
+    pub decimal: Option<Decimal>,
+    /// For a table: a second file, with an orientation for each row.
+    pub orientations: Option<PathBuf>,
+    /// How the vendor's Euler frame lies in the map.
+    #[serde(default)]
+    pub frame: Frame,
+    /// By default, the convention of the format's vendor.
+    pub hexagonal_x: Option<HexagonalX>,
+    /// By default, that of the format.
+    pub angles: Option<AngleUnit>,
+    /// Whether to accept a map that stops before its scan does.
+    #[serde(default)]
+    pub partial: bool,
+}
+
+fn usual_threshold() -> f64 {
+    10.0
+}
+
+fn yes() -> bool {
+    true
+}
+
+impl EbsdSpec {
+    pub fn read_options(&self) -> Result<ReadOptions> {
+        Ok(ReadOptions {
+            angles: self.angles,
+            unit: self.unit,
+            frame: self.frame,
+            hexagonal_x: self.hexagonal_x,
+            slice_spacing: self
+                .slice_spacing
+                .map(|spacing| positive("slice_spacing", spacing))
+                .transpose()?,
+            columns: self.columns.clone().unwrap_or_default(),
+            decimal: self.decimal,
+            orientations: self.orientations.clone(),
+        })
+    }
+
+    pub fn criteria(&self) -> Criteria {
+        Criteria { threshold: self.threshold, min_points: self.min_points, fill: self.fill }
+    }
+}

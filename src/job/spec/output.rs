@@ -1,0 +1,85 @@
+//! The keys of `mesh` and `output`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::export::{DeckSpec, SectionSpec};
+use crate::input::ShortOrLong;
+use crate::mesh::MeshKind;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct MeshSpec {
+    #[serde(rename = "type")]
+    pub kind: MeshKind,
+    /// Voxels along the longest side, or along each axis. Also sets DAMASK's grid.
+    pub cells: Option<ShortOrLong<usize, Vec<usize>>>,
+    /// Conforming: the edge of an element, over the diameter of its grain.
+    pub size: Option<f64>,
+    /// Conforming: the longest that any edge may be.
+    pub max_edge: Option<f64>,
+    /// 1, or 2 for mid-side nodes.
+    pub order: u8,
+    /// Conforming and periodic: where the mesh ends.
+    pub boundary: Boundary,
+}
+
+impl Default for MeshSpec {
+    fn default() -> Self {
+        Self {
+            kind: MeshKind::Voxel,
+            cells: None,
+            size: None,
+            max_edge: None,
+            order: 1,
+            boundary: Boundary::Box,
+        }
+    }
+}
+
+impl MeshSpec {
+    /// Whether voxels are made: as the mesh, or as DAMASK's grid beside it.
+    pub fn has_grid(&self, formats: &[Format]) -> bool {
+        self.kind == MeshKind::Voxel || formats.contains(&Format::Damask)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Boundary {
+    /// Cut to the box, with flat faces.
+    Box,
+    /// Whole grains.
+    Grains,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct OutputSpec {
+    /// By default, those that suit the mesh.
+    pub formats: Option<Vec<Format>>,
+    pub abaqus: DeckSpec,
+    /// The plane of the formats `ang` and `ctf`.
+    pub section: Option<SectionSpec>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    Abaqus,
+    Vtk,
+    Damask,
+    Gmsh,
+    /// A section, as an EDAX map.
+    Ang,
+    /// A section, as an Oxford map.
+    Ctf,
+    /// A page for a web browser.
+    Report,
+}
+
+impl Format {
+    pub fn name(self) -> &'static str {
+        ["abaqus", "vtk", "damask", "gmsh", "ang", "ctf", "report"][self as usize]
+    }
+}

@@ -1,0 +1,29 @@
+//! What a caller asks of a solve.
+
+use crate::laguerre::diagram::PowerDiagram;
+use crate::laguerre::error::SolveError;
+
+/// How exact and how regular the cells are to be.
+#[derive(Clone, Debug)]
+pub struct SolverSettings {
+    /// The paper's K; 0 leaves the generators where they are (Algorithm 1).
+    pub lloyd_steps: usize,
+    /// The bound on every cell's relative volume error.
+    pub tolerance: f64,
+    /// The share of the way to its centroid that a generator goes.
+    pub damping: f64,
+    /// An axis along which no generator moves.
+    pub pinned_axis: Option<usize>,
+}
+
+/// Follows a solve, and may end it early.
+pub trait Watcher {
+    /// Is told the number of steps finished and the worst relative volume error, and may answer
+    /// with [`SolveError::Stopped`].
+    fn report(&self, steps: usize, error: f64) -> Result<(), SolveError>;
+
+    /// Whether the Lloyd steps may end here.
+    fn is_regular_enough(&self, _diagram: &PowerDiagram) -> bool {
+        false
+    }
+}

@@ -1,0 +1,55 @@
+//! Puts a new vertex on an edge.
+
+use super::complex::Complex;
+use super::corner::Corner;
+use super::distortion::turned;
+use super::star::{Hold, Star};
+use crate::base::VertexId;
+use crate::geometry::Vec3;
+
+/// Splits an edge at the share `along` of its length. With a `trial`, the new vertex moves
+/// to a better place, and the split stands only if that lowers the worst distortion.
+pub fn split<const N: usize>(
+    complex: &mut Complex<N>,
+    vertex: VertexId,
+    other: Corner,
+    along: f64,
+    trial: Option<(Hold, f64)>,
+    star: &mut Star<N>,
+) -> Option<VertexId> {
+    let from = Corner::home(vertex);
+    star.simplices.clear();
+    let mut before = 0.0_f64;
+    for local in complex.around_edge(from, other) {
+        before = before.max(complex.distortion(&local.corners));
+        // The half at `from`, turned so that the place of `other` comes first.
+        let place = local.place_of(other)?;
+        let mut half = local;
+        half.corners = std::array::from_fn(|at| local.corners[turned(N, place, at)]);
+        star.simplices.extend([local, half]);
+    }
+    star.simplices.first()?;
+    let (start, walls) = (complex.vertex(vertex), complex.shared_walls(from, other));
+    let size = start.size + along * (complex.vertex(other.vertex).size - start.size);
+    star.prepare(complex, start.position + (complex.position(other) - start.position) * along, size);
+    let mut point = Vec3::zeros();
+    if !star.distortions(&point).1.is_finite() {
+        return None;
+    }
+    if let Some((hold, stray)) = trial {
+        point = star.optimise(point, complex.freedom(walls), hold, 10);
+        if star.distortions(&point).1 > 0.9 * before
+            || star.stray(&point) > stray
+            || !star.keeps_edges_short(complex, &point)
+        {
+            return None;
+        }
+    }
+    let middle = complex.add_vertex(star.global(point), walls, size);
+    star.simplices.iter().step_by(2).for_each(|local| complex.remove(local.id));
+    for local in &mut star.simplices {
+        local.corners[0] = Corner::home(middle);
+        complex.insert(local.corners, local.region);
+    }
+    Some(middle)
+}

@@ -1,0 +1,94 @@
+//! All that the rest of the program may ask about the shapes of the grains.
+
+use crate::base::{CellId, GrainId, Result};
+use crate::folder::{Folder, OutputFile};
+use crate::geometry::{Polygons, Shift, Vec3};
+use crate::simplices::{Boundaries, Complex};
+
+/// Grains that fill a domain. No caller can tell which kind of shape they have.
+///
+/// A grain is described whole, in the periodic image that has its centroid in the box.
+pub trait Tessellation: Send + Sync {
+    /// The grain at `point`, or `None` outside the walls; and how far along x that holds at least.
+    /// It is quickest if `cursor` was last used nearby.
+    fn grain_at(&self, point: &Vec3, cursor: &mut Cursor) -> (Option<GrainId>, f64);
+
+    /// A cursor for points in or near a grain.
+    fn cursor_at(&self, grain: GrainId) -> Cursor;
+
+    fn volume_and_centroid(&self, grain: GrainId) -> (f64, Vec3);
+
+    /// The second moments are taken about `centroid`.
+    fn shape(&self, grain: GrainId, centroid: Vec3) -> GrainShape;
+
+    fn polygons(&self, grain: GrainId) -> Polygons;
+
+    /// Makes the shapes, to the last bit, those that the stored files give back. A conforming
+    /// mesh depends on those bits.
+    fn round_as_stored(&mut self) -> Result<()>;
+
+    /// A valid mesh of any quality, or `None` if another attempt is needed.
+    fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh>>;
+
+    /// What `grains.csv` stores of a grain's shape.
+    fn definition(&self, grain: GrainId) -> Definition;
+
+    /// What `summary.json` stores of all the shapes.
+    fn figures(&self) -> TessellationFigures;
+
+    /// The files that store the rest.
+    fn files(&self) -> Vec<OutputFile>;
+
+    /// Writes those of `files` that are this kind's own.
+    fn write_files(&self, folder: &mut Folder, files: &[OutputFile]) -> Result<()>;
+}
+
+/// Where a search for a grain ended, in the terms of the kind of shape. The default is nowhere.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cursor {
+    pub(super) cell: Option<CellId>,
+    pub(super) shift: Shift,
+}
+
+#[derive(Clone, Debug)]
+pub struct GrainShape {
+    /// The perimeter in 2D.
+    pub surface: f64,
+    pub sphericity: f64,
+    pub aspect_ratio: f64,
+    pub faces: usize,
+    /// The other grains that share a face with this one, in order.
+    pub neighbours: Vec<GrainId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Definition {
+    pub generator: Vec3,
+    pub weight: f64,
+    /// The grain that a lamella lies in.
+    pub parent: Option<GrainId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct TessellationFigures {
+    /// The factors by which distances from generators are divided, with a product of 1.
+    pub aspect: Vec3,
+    /// The work that the shapes took, in whole diagrams.
+    pub diagrams: f64,
+}
+
+pub struct FirstMeshRequest<'a> {
+    /// The edge length wanted in each grain.
+    pub sizes: &'a [f64],
+    pub longest_edge: f64,
+    /// Whether to cut a periodic mesh to the box, or to keep its grains whole.
+    pub is_cut_to_box: bool,
+    /// How many first meshes have come to nothing. The shapes may then be changed a little.
+    pub attempt: usize,
+}
+
+/// Simplices that conform to the grains, and the true boundaries of their parts.
+pub enum FirstMesh {
+    Triangles(Complex<3>, Box<dyn Boundaries>),
+    Tetrahedra(Complex<4>, Box<dyn Boundaries>),
+}

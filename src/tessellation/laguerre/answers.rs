@@ -1,0 +1,94 @@
+//! How Laguerre cells answer the questions of [`Tessellation`].
+
+use super::cells::LaguerreCells;
+use super::first_mesh::cone_cells;
+use super::shape::shape_of_grain;
+use super::stored::{laguerre_files, write_glued_cells, write_lamellae};
+use crate::base::{Error, GrainId, Result};
+use crate::folder::{Folder, OutputFile};
+use crate::geometry::{Polygons, Vec3};
+use crate::laguerre::Walker;
+use crate::tessellation::interface::{
+    Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
+};
+
+impl Tessellation for LaguerreCells {
+    fn grain_at(&self, point: &Vec3, cursor: &mut Cursor) -> (Option<GrainId>, f64) {
+        let (domain, squeezed) = (self.diagram.domain(), point.component_div(&self.stretch));
+        if !domain.is_within_walls(&squeezed) {
+            return (None, 0.0);
+        }
+        let walls_ahead = domain.walls.iter().filter(|(normal, _)| normal.x > 0.0);
+        let to_walls = walls_ahead.map(|(normal, offset)| (offset - normal.dot(&squeezed)) / normal.x);
+        let mut walker = Walker::new(&self.diagram, cursor.cell, cursor.shift);
+        let mut room = to_walls.fold(walker.seek(&squeezed), f64::min) * self.stretch.x;
+        let (cell, mut slab) = (walker.cell(), 0);
+        *cursor = Cursor { cell: Some(cell), shift: walker.shift() };
+        if let Some(stack) = self.stack(cell) {
+            let height = stack
+                .normal
+                .dot(&(point - self.generator(cell) - walker.translation().component_mul(&self.stretch)));
+            slab = stack.slab_at(height);
+            let ahead = stack.bounds(slab)[usize::from(stack.normal.x > 0.0)];
+            room = room.min(ahead.map_or(f64::INFINITY, |face| ((face - height) / stack.normal.x).abs()));
+        }
+        (Some(self.grain_of(cell, slab)), room)
+    }
+
+    fn cursor_at(&self, grain: GrainId) -> Cursor {
+        Cursor { cell: Some(self.cells_of(grain)[0]), shift: [0; 3] }
+    }
+
+    fn volume_and_centroid(&self, grain: GrainId) -> (f64, Vec3) {
+        let (volume, centroid, _) = self.measure(grain);
+        (volume, centroid)
+    }
+
+    fn shape(&self, grain: GrainId, centroid: Vec3) -> GrainShape {
+        shape_of_grain(self, grain, centroid)
+    }
+
+    fn polygons(&self, grain: GrainId) -> Polygons {
+        let mut polygons = Polygons::default();
+        self.pieces(grain).iter().for_each(|piece| piece.outline.draw(self.domain.dim, &mut polygons));
+        polygons
+    }
+
+    fn round_as_stored(&mut self) -> Result<()> {
+        if !std::mem::take(&mut self.has_history) {
+            return Ok(());
+        }
+        let stretch = self.stretch;
+        self.diagram
+            .rebuild(|generator| generator.component_mul(&stretch).component_div(&stretch))
+            .map_err(Error::numerical)
+    }
+
+    fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh>> {
+        cone_cells(self, request)
+    }
+
+    fn definition(&self, grain: GrainId) -> Definition {
+        let cell = self.cells_of(grain)[0];
+        let parent = self.host(grain).map(|host| self.grain_of(host, 0));
+        Definition { generator: self.generator(cell), weight: self.diagram.weight(cell), parent }
+    }
+
+    fn figures(&self) -> TessellationFigures {
+        TessellationFigures { aspect: self.stretch, diagrams: self.diagram.diagrams_computed() }
+    }
+
+    fn files(&self) -> Vec<OutputFile> {
+        laguerre_files(self.gluing.is_some(), !self.stacks.is_empty())
+    }
+
+    fn write_files(&self, folder: &mut Folder, files: &[OutputFile]) -> Result<()> {
+        if files.contains(&OutputFile::Cells) {
+            folder.write(OutputFile::Cells, |out| write_glued_cells(out, self))?;
+        }
+        if files.contains(&OutputFile::Lamellae) {
+            folder.write(OutputFile::Lamellae, |out| write_lamellae(out, self))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! The first mesh of Laguerre cells: a cone in each.
+
+mod parts;
+mod pieces;
+mod polygon;
+mod scaffold;
+mod slabs;
+
+pub use scaffold::cone_cells;

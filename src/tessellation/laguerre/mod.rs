@@ -1,0 +1,18 @@
+//! Grains made of convex pieces of a power diagram: usually one cell each, or several glued
+//! together, or a cell cut into lamellae.
+
+mod answers;
+mod build;
+mod cells;
+mod first_mesh;
+mod gluing;
+mod shape;
+mod stack;
+mod stopping;
+mod stored;
+
+pub use build::{BuildError, Findings, Method, build_laguerre};
+pub use cells::LaguerreCells;
+pub use stack::{MAX_LAMELLAE, Slicing, Spacing};
+pub use stopping::StopRule;
+pub use stored::{laguerre_files, restore_laguerre};
