@@ -282,7 +282,10 @@ impl PowerDiagram {
         let shifts: Vec<Shift> = self.sites.positions.par_iter_mut().with_min_len(1024).map(wrap).collect();
         let order = spatial_order(&self.sites.positions);
         let new_slot = inverse(&order);
-        self.sites.positions = gather(&self.sites.positions, &order);
+        // Through the centroids' memory, which has nothing left to keep: a third copy would set the peak.
+        let sorted = order.par_iter().with_min_len(1024).map(|&at| self.sites.positions[at as usize]);
+        sorted.collect_into_vec(&mut self.centroids);
+        std::mem::swap(&mut self.sites.positions, &mut self.centroids);
         self.centroids.fill(Vec3::zeros());
         self.sites.weights = gather(&self.sites.weights, &order);
         self.cell_in = gather(&self.cell_in, &order);

@@ -49,28 +49,32 @@ fn label(
 fn has_voxel(grid: &VoxelGrid, microstructure: &Microstructure, grain: GrainId) -> bool {
     let (domain, tessellation, spacing) =
         (&microstructure.domain, &*microstructure.tessellation, grid.spacing());
+    let cursor = tessellation.cursor_at(grain);
+    let grain_at = |point: Vec3| tessellation.grain_at(&domain.wrap(point).0, &mut { cursor });
+    let is_well_inside = |centre: Vec3| {
+        let mut margins =
+            (0..domain.dim).flat_map(|axis| [-1e-9, 1e-9].map(|share| Vec3::ith(axis, share * spacing.x)));
+        margins.all(|margin| grain_at(centre + margin).0 == Some(grain))
+    };
+    let at_centroid = microstructure.grains[grain].centroid.component_div(&spacing).map(f64::floor);
+    if is_well_inside(grid.centre(at_centroid.into())) {
+        return true;
+    }
     let corners =
         bounding_box(tessellation.polygons(grain).vertices().iter().map(|&vertex| Vec3::from(vertex)));
     let range = |axis: usize| {
         let [low, high] = corners.map(|corner| corner[axis] / spacing[axis] - 0.5);
         if axis < domain.dim { low.ceil() as i64..=high.floor() as i64 } else { 0..=0 }
     };
-    let mut cursor = tessellation.cursor_at(grain);
-    let mut grain_at = |point: Vec3| tessellation.grain_at(&domain.wrap(point).0, &mut cursor);
-    let margins =
-        || (0..domain.dim).flat_map(|axis| [-1e-9, 1e-9].map(|share| Vec3::ith(axis, share * spacing.x)));
     for (z, y) in range(2).flat_map(|z| range(1).map(move |y| (z, y))) {
         let (mut x, last) = range(0).into_inner();
         while x <= last {
             let centre = grid.centre([x, y, z].map(|index| index as f64));
             let (found, room) = grain_at(centre);
-            if found != Some(grain) {
-                x += 1 + ((room / spacing.x) as i64).clamp(0, last - x);
-            } else if margins().all(|margin| grain_at(centre + margin).0 == found) {
+            if found == Some(grain) && is_well_inside(centre) {
                 return true;
-            } else {
-                x += 1;
             }
+            x += 1 + if found == Some(grain) { 0 } else { ((room / spacing.x) as i64).clamp(0, last - x) };
         }
     }
     false

@@ -30,7 +30,6 @@ pub struct GrainPart {
     pub grain: GrainId,
     /// From the grain's own frame to the part's.
     pub periods: Periods,
-
     pub size: f64,
 }
 
@@ -99,7 +98,7 @@ impl<const N: usize> Complex<N> {
         self.domain.translation(periods.shift())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, corner: Corner) -> Vec3 {
         let position = self.vertex(corner.vertex).position;
         if corner.periods == Periods::default() {
@@ -107,6 +106,16 @@ impl<const N: usize> Complex<N> {
         } else {
             position + self.translation(corner.periods)
         }
+    }
+
+    /// A loop, since `map` is not inlined, which costs the mesher a tenth of its time.
+    #[inline(always)]
+    pub fn points(&self, corners: &[Corner; N]) -> [Vec3; N] {
+        let mut points = [Vec3::zeros(); N];
+        for (point, &corner) in points.iter_mut().zip(corners) {
+            *point = self.position(corner);
+        }
+        points
     }
 
     #[inline]
@@ -175,7 +184,7 @@ impl<const N: usize> Complex<N> {
 
     #[inline]
     pub fn distortion(&self, corners: &[Corner; N]) -> f64 {
-        let points = corners.map(|corner| self.position(corner));
+        let points = self.points(corners);
         let mut squares = 0.0;
         for a in 1..N {
             for b in 0..a {
@@ -185,26 +194,36 @@ impl<const N: usize> Complex<N> {
         distortion_of::<N>(squares, determinant(&points))
     }
 
+    /// A simplex in the frame of one of its corners, with that corner first.
+    #[inline(always)]
+    fn seen_from(&self, centre: Corner, id: SimplexId) -> Local<N> {
+        let simplex = &self.simplices[id];
+        let place = (1..N)
+            .map(|place| place * usize::from(simplex.corners[place].vertex == centre.vertex))
+            .sum::<usize>();
+        let frame = simplex.corners[place].periods - centre.periods;
+        let corners = std::array::from_fn(|at| {
+            let corner = simplex.corners[turned(N, place, at)];
+            Corner { vertex: corner.vertex, periods: corner.periods - frame }
+        });
+        Local { id, corners, region: Region { part: simplex.part, frame } }
+    }
+
     /// The simplices around one image of a vertex, each with that corner first.
     #[inline]
     pub fn around(&self, centre: Corner) -> impl Iterator<Item = Local<N>> + '_ {
-        self.vertex(centre.vertex).simplices.iter().map(move |&id| {
-            let simplex = &self.simplices[id];
-            let place = (1..N)
-                .map(|place| place * usize::from(simplex.corners[place].vertex == centre.vertex))
-                .sum::<usize>();
-            let frame = simplex.corners[place].periods - centre.periods;
-            let corners = std::array::from_fn(|at| {
-                let corner = simplex.corners[turned(N, place, at)];
-                Corner { vertex: corner.vertex, periods: corner.periods - frame }
-            });
-            Local { id, corners, region: Region { part: simplex.part, frame } }
-        })
+        self.vertex(centre.vertex).simplices.iter().map(move |&id| self.seen_from(centre, id))
     }
 
     /// The simplices around an edge, each with `from` first.
+    #[inline]
     pub fn around_edge(&self, from: Corner, to: Corner) -> impl Iterator<Item = Local<N>> + '_ {
-        self.around(from).filter(move |local| local.corners.contains(&to))
+        // Most are ruled out by their vertices, before their images are worked out.
+        let has_vertex = move |id: &&SimplexId| {
+            self.simplices[**id].corners.iter().any(|corner| corner.vertex == to.vertex)
+        };
+        let candidates = self.vertex(from.vertex).simplices.iter().filter(has_vertex);
+        candidates.map(move |&id| self.seen_from(from, id)).filter(move |local| local.corners.contains(&to))
     }
 
     /// Replaces the contents of `found` with the far ends of a vertex's edges.

@@ -55,7 +55,10 @@ fn flip_side<const N: usize>(
     let side = || (0..N).filter(move |&at| at != apex);
     let is_across =
         |local: &Local<N>| local.id != id && side().all(|at| local.corners.contains(&corners[at]));
-    let Some(across) = complex.around(corners[(apex + 1) % N]).find(is_across) else { return false };
+    let Some(across) = complex.around_edge(corners[(apex + 1) % N], corners[(apex + 2) % N]).find(is_across)
+    else {
+        return false;
+    };
     let is_same_region = complex
         .simplex(id)
         .is_some_and(|own| across.region == Region { part: own.part, frame: Default::default() });

@@ -10,9 +10,23 @@ pub const SLOTS: usize = 1 << 16;
 /// Four vertices: their x, y and z, and their heights along the last normal tested.
 type Quad = [[f64; 4]; 4];
 
-/// Slots below `used` hold a vertex or NaN, which fails every comparison.
+/// By which of a quad's slots are occupied: zero for those, and infinity for the others.
+const VACANCY: [[f64; 4]; 16] = {
+    let mut table = [[0.0; 4]; 16];
+    let mut at = 0;
+    while at < 64 {
+        let (occupied, lane) = (at / 4, at % 4);
+        table[occupied][lane] = if occupied >> lane & 1 == 1 { 0.0 } else { f64::INFINITY };
+        at += 1;
+    }
+    table
+};
+
+/// Each slot below `used` is occupied by a vertex, or vacant.
 pub struct Vertices {
     quads: Box<[Quad; SLOTS / 4]>,
+    /// A bit for each slot.
+    occupied: Box<[u64; SLOTS / 64]>,
     used: usize,
 }
 
@@ -26,7 +40,7 @@ pub struct Bounds {
 
 impl Default for Vertices {
     fn default() -> Self {
-        Self { quads: bytemuck::zeroed_box(), used: 0 }
+        Self { quads: bytemuck::zeroed_box(), occupied: bytemuck::zeroed_box(), used: 0 }
     }
 }
 
@@ -44,7 +58,7 @@ impl Vertices {
     /// Adds four empty slots.
     #[inline(always)]
     pub(super) fn grow(&mut self) {
-        self.quads[self.used / 4] = [[f64::NAN; 4]; 4];
+        self.occupied[self.used / 64] &= !(0b1111 << (self.used % 64));
         self.used += 4;
     }
 
@@ -58,16 +72,29 @@ impl Vertices {
     pub(super) fn set(&mut self, slot: u16, point: Vec3) {
         let (quad, lane) = (&mut self.quads[slot as usize / 4], slot as usize % 4);
         (quad[0][lane], quad[1][lane], quad[2][lane]) = (point.x, point.y, point.z);
+        self.occupied[slot as usize / 64] |= 1 << (slot % 64);
     }
 
     #[inline(always)]
     pub(super) fn erase(&mut self, slot: u16) {
-        self.set(slot, Vec3::repeat(f64::NAN));
+        self.occupied[slot as usize / 64] &= !(1 << (slot % 64));
     }
 
     #[inline(always)]
     pub(super) fn is_occupied(&self, slot: u16) -> bool {
-        !self.get(slot).x.is_nan()
+        self.occupied[slot as usize / 64] >> (slot % 64) & 1 == 1
+    }
+
+    /// The bits of the 64 slots that this one is among.
+    #[inline(always)]
+    fn occupied_near(&self, slot: usize) -> u64 {
+        self.occupied[slot % SLOTS / 64]
+    }
+
+    #[inline(always)]
+    fn vacancy<S: Simd>(&self, simd: S, quad: usize) -> f64x4<S> {
+        let occupied = self.occupied_near(4 * quad) >> (4 * quad % 64) & 0b1111;
+        f64x4::load_array_ref(simd, &VACANCY[occupied as usize])
     }
 
     /// `normal . vertex`, for the normal last passed to [`Self::above`].
@@ -97,7 +124,7 @@ impl Vertices {
             height.store_array(&mut quad[3]);
             mask = mask << 4 | height.simd_gt(limit).to_bitmask();
         }
-        mask
+        mask & self.occupied_near(first)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Vec3> + '_ {
@@ -109,22 +136,24 @@ impl Vertices {
         let quads = &self.quads[..self.used / 4];
         let mut low = [f64x4::splat(simd, f64::INFINITY); 3];
         let mut high = [f64x4::splat(simd, f64::NEG_INFINITY); 3];
-        for quad in quads {
+        for (at, quad) in quads.iter().enumerate() {
+            let vacancy = self.vacancy(simd, at);
             for axis in 0..3 {
                 let value = f64x4::load_array_ref(simd, &quad[axis]);
-                low[axis] = value.simd_lt(low[axis]).select(value, low[axis]);
-                high[axis] = value.simd_gt(high[axis]).select(value, high[axis]);
+                let (least, most) = (value + vacancy, value - vacancy);
+                low[axis] = least.simd_lt(low[axis]).select(least, low[axis]);
+                high[axis] = most.simd_gt(high[axis]).select(most, high[axis]);
             }
         }
         let low = Vec3::new(low[0].reduce_min(), low[1].reduce_min(), low[2].reduce_min());
         let high = Vec3::new(high[0].reduce_max(), high[1].reduce_max(), high[2].reduce_max());
         let centre = (low + high) * 0.5;
         let mut farthest = f64x4::splat(simd, 0.0);
-        for quad in quads {
+        for (at, quad) in quads.iter().enumerate() {
             let x = f64x4::load_array_ref(simd, &quad[0]) - centre.x;
             let y = f64x4::load_array_ref(simd, &quad[1]) - centre.y;
             let z = f64x4::load_array_ref(simd, &quad[2]) - centre.z;
-            let square = x * x + y * y + z * z;
+            let square = x * x + y * y + z * z - self.vacancy(simd, at);
             farthest = square.simd_gt(farthest).select(square, farthest);
         }
         Bounds { centre, half: (high - low) * 0.5, radius_squared: farthest.reduce_max() }

@@ -48,7 +48,7 @@ pub fn restore_volumes<const N: usize>(
         let mut lack = targets.to_vec();
         for simplex in complex.simplices() {
             lack[complex.grain(simplex.part)] -=
-                determinant(&simplex.corners.map(|corner| complex.position(corner))) / factorial(N);
+                determinant(&complex.points(&simplex.corners)) / factorial(N);
         }
         let excess = lack.iter().sum::<f64>() / complex.domain.volume();
         lack.iter_mut().zip(targets).for_each(|(lack, target)| *lack -= excess * target);
@@ -99,8 +99,7 @@ fn advance<const N: usize>(complex: &mut Complex<N>, movable: &[MovableVertex], 
     for round in 0.. {
         let is_crushed = |corners: &[Corner; N]| {
             let moved = corners.map(|corner| complex.position(corner) + moves[corner.vertex]);
-            let is_kept = determinant(&moved)
-                >= LARGEST_LOSS * determinant(&corners.map(|corner| complex.position(corner)));
+            let is_kept = determinant(&moved) >= LARGEST_LOSS * determinant(&complex.points(&corners));
             !is_kept && corners.iter().any(|corner| moves[corner.vertex] != Vec3::zeros())
         };
         let crushed: Vec<[Corner; N]> =
