@@ -99,7 +99,7 @@ fn advance<const N: usize>(complex: &mut Complex<N>, movable: &[MovableVertex], 
     for round in 0.. {
         let is_crushed = |corners: &[Corner; N]| {
             let moved = corners.map(|corner| complex.position(corner) + moves[corner.vertex]);
-            let is_kept = determinant(&moved) >= LARGEST_LOSS * determinant(&complex.points(&corners));
+            let is_kept = determinant(&moved) >= LARGEST_LOSS * determinant(&complex.points(corners));
             !is_kept && corners.iter().any(|corner| moves[corner.vertex] != Vec3::zeros())
         };
         let crushed: Vec<[Corner; N]> =
