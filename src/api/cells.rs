@@ -8,7 +8,7 @@ use crate::base::{Cancellation, Error, GrainId, KeyContext, Monitor, Result, req
 use crate::geometry::{Domain, Polygons, Vec3, precise_sum};
 use crate::input::ShortOrLong;
 use crate::job::{DomainSpec, SMALLEST_SHARE, TessellationSpec, afford_grains, plan_method};
-use crate::tessellation::{BuildError, Tessellation, build_laguerre};
+use crate::tessellation::{BuildError, Seeds, Tessellation, build_laguerre};
 
 /// The box that [`tessellate`] fills, and how exactly. The defaults are those of a job.
 #[derive(Clone, Debug)]
@@ -65,8 +65,8 @@ pub fn tessellate<const DIM: usize>(
 ) -> Result<Cells> {
     let (size, dim) = (options.domain.size.as_deref().unwrap_or_default(), options.domain.dim(None)?);
     require!(dim == DIM, "points", "have {DIM} coordinates each, and the box has {dim} sides");
-    let domain = options.domain.domain(size, true)?;
-    let (method, _) = plan_method(&options.method, dim, None, false)?;
+    let domain = options.domain.domain(size, [true; 3])?;
+    let (method, _) = plan_method(&options.method, dim, None, false, false)?;
     require!(!points.is_empty(), "points", "there are none");
     require!(
         volumes.len() == points.len(),
@@ -79,7 +79,9 @@ pub fn tessellate<const DIM: usize>(
     let monitor = Monitor { observer: &|_| {}, cancellation: &options.cancellation };
     rayon::scope(|_| {
         let (starts, targets) = (starting_points(points, &domain)?, filling(volumes, &domain)?);
-        let (cells, _) = build_laguerre(&domain, starts, &targets, &method, 0, monitor).map_err(advise)?;
+        let (cells, _) =
+            build_laguerre(&domain, Seeds { starts, weights: None }, &targets, &method, 0, monitor)
+                .map_err(advise)?;
         Ok(Cells::new(Box::new(cells), targets.len()))
     })
 }
@@ -87,7 +89,9 @@ pub fn tessellate<const DIM: usize>(
 fn advise(error: BuildError) -> Error {
     match error {
         BuildError::Solve(cause) => cause.advise("the tolerance"),
-        BuildError::Unglued => unreachable!("these cells are not glued"),
+        BuildError::Unglued | BuildError::Hidden(_) => {
+            unreachable!("these cells are neither glued nor given weights")
+        }
     }
 }
 

@@ -10,6 +10,10 @@ pub struct Summary {
     pub grains: usize,
     /// The largest relative error in the volume of a grain's exact cell.
     pub max_volume_error: f64,
+    /// The largest relative error in the volume that a grain has in the mesh, if there is one.
+    pub mesh_volume_error: Option<f64>,
+    /// The same in DAMASK's grid, if that is written beside another mesh.
+    pub grid_volume_error: Option<f64>,
     /// The number of elements, which is 0 with no mesh.
     pub elements: usize,
     /// The files that were written, relative to the output folder.
@@ -24,6 +28,8 @@ impl Summary {
         Self {
             grains: file.grains,
             max_volume_error: file.max_volume_error,
+            mesh_volume_error: file.mesh.max_volume_error(),
+            grid_volume_error: file.grid.as_ref().map(|grid| grid.max_volume_error),
             elements: file.mesh.counts.as_ref().map_or(0, |counts| counts.elements),
             files: file.files.clone(),
             warnings: file.warnings.clone(),

@@ -5,6 +5,7 @@ mod error;
 mod handles;
 mod memory;
 mod monitor;
+mod notes;
 mod random;
 
 pub use conjugate_gradients::{CHUNK, ConjugateGradients, LinearSystem, add_in_order, dot};
@@ -13,4 +14,5 @@ pub use error::{Error, ErrorKind, KeyContext, Result, positive};
 pub use handles::{CellId, GrainId, PartId, SimplexId, VertexId};
 pub use memory::release_freed;
 pub use monitor::{Cancellation, Event, Monitor};
+pub use notes::Notes;
 pub use random::{Purpose, Random};

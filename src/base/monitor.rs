@@ -54,6 +54,13 @@ impl Cancellation {
     }
 }
 
+/// Setting the flag cancels, which even a signal handler can do.
+impl From<Arc<AtomicBool>> for Cancellation {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}
+
 /// The caller, as the stages of a job see it.
 #[derive(Clone, Copy)]
 pub struct Monitor<'a> {

@@ -36,7 +36,7 @@ fn execute(command: Command) -> Result<String, Failure> {
             let folder = output.unwrap_or_else(|| job.file.with_extension("out"));
             match seeds {
                 Some(seeds) => seeds::run(job.load()?, &seeds, &folder, quiet),
-                None => run(&job.load()?, &folder, quiet),
+                None => run(job.load()?, &folder, quiet),
             }
         }
         Command::Check { job } => check(&job),
@@ -51,20 +51,27 @@ fn execute(command: Command) -> Result<String, Failure> {
     }
 }
 
-fn run(job: &Job, folder: &Path, quiet: bool) -> Result<String, Failure> {
-    let (start, progress) = (Instant::now(), Progress::new(quiet));
-    let summary = job.run_with(folder, |event| progress.show(event))?;
+fn run(mut job: Job, folder: &Path, quiet: bool) -> Result<String, Failure> {
+    let (start, progress) = (Instant::now(), Progress::new(&mut job, quiet));
+    let summary =
+        job.run_with(folder, |event| progress.show(event)).inspect_err(|_| progress.allow_interrupts())?;
     if quiet {
         return Ok(String::new());
     }
-    Ok(listing(&[
-        ("grains", summary.grains.to_string()),
-        ("worst volume error", format!("{:.1e}", summary.max_volume_error)),
-        ("elements", summary.elements.to_string()),
-        ("seconds", format!("{:.2}", start.elapsed().as_secs_f64())),
-        ("folder", folder.display().to_string()),
-        ("files", summary.files.join(" ")),
-    ]))
+    let in_percent = |error: f64| {
+        if error < 1e-4 { format!("{error:.1e}") } else { format!("{error:.1e} ({:.2} %)", 100.0 * error) }
+    };
+    let rows = [
+        ("grains", Some(summary.grains.to_string())),
+        ("worst volume error", Some(format!("{:.1e}", summary.max_volume_error))),
+        ("mesh volume error", summary.mesh_volume_error.map(in_percent)),
+        ("grid volume error", summary.grid_volume_error.map(in_percent)),
+        ("elements", Some(summary.elements.to_string())),
+        ("seconds", Some(format!("{:.2}", start.elapsed().as_secs_f64()))),
+        ("folder", Some(folder.display().to_string())),
+        ("files", Some(summary.files.join(" "))),
+    ];
+    Ok(listing(&rows.into_iter().filter_map(|(name, value)| Some((name, value?))).collect::<Vec<_>>()))
 }
 
 /// Names and their values, in two columns.

@@ -5,21 +5,22 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use grainsmith::Event;
+use grainsmith::{Cancellation, Event, Job};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 pub struct Progress {
     bar: ProgressBar,
-    /// Cleared while files are put in place, so that an interrupt cannot mix two results.
+    /// Cleared while files are written, so that an interrupt cancels the job, which then removes them.
     interruptible: Arc<AtomicBool>,
     /// Set by an interrupt that had to wait.
     interrupted: Arc<AtomicBool>,
 }
 
 impl Progress {
-    pub fn new(quiet: bool) -> Self {
+    pub fn new(job: &mut Job, quiet: bool) -> Self {
         let [interruptible, interrupted] = [true, false].map(|flag| Arc::new(AtomicBool::new(flag)));
+        job.set_cancellation(&Cancellation::from(interrupted.clone()));
         for signal in [SIGINT, SIGTERM] {
             // Should this fail, the signal keeps its usual effect.
             signal_hook::flag::register_conditional_default(signal, interruptible.clone()).ok();
@@ -39,8 +40,8 @@ impl Progress {
         Self { bar, interruptible, interrupted }
     }
 
-    /// Lets interrupts through again, and acts on one that came while files were put in place.
-    pub fn after_commit(&self) {
+    /// Lets interrupts through again, and acts on one that had to wait.
+    pub fn allow_interrupts(&self) {
         self.interruptible.store(true, Ordering::SeqCst);
         if self.interrupted.load(Ordering::SeqCst) {
             signal_hook::low_level::raise(SIGINT).ok();
@@ -56,12 +57,13 @@ impl Progress {
         match event {
             Event::Warning(warning) => self.aside(|| super::output::warn(warning)),
             Event::Progress { stage, done, total, detail, .. } => {
+                self.interruptible.store(stage != "writing", Ordering::SeqCst);
                 self.bar.set_prefix(stage);
                 self.bar.set_length(total as u64);
                 self.bar.set_position(done as u64);
                 self.bar.set_message(detail.to_owned());
             }
-            Event::Committing => self.interruptible.store(false, Ordering::SeqCst),
+
             _ => {}
         }
     }

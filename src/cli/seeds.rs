@@ -32,9 +32,9 @@ pub fn parse(text: &str) -> Result<BTreeSet<u64>, String> {
     Ok(seeds)
 }
 
-pub fn run(job: Job, seeds: &BTreeSet<u64>, folder: &Path, quiet: bool) -> Result<String, Failure> {
-    let (mut ensemble, table, progress) =
-        (Ensemble::new(job, folder), folder.join(TABLE), Progress::new(quiet));
+pub fn run(mut job: Job, seeds: &BTreeSet<u64>, folder: &Path, quiet: bool) -> Result<String, Failure> {
+    let progress = Progress::new(&mut job, quiet);
+    let (mut ensemble, table) = (Ensemble::new(job, folder), folder.join(TABLE));
     if table.exists() && !std::fs::read(&table).is_ok_and(|text| text.starts_with(b"seed,folder,grains,")) {
         return Err(Failure::input(format!(
             "{} is not from an earlier run, and would be replaced",
@@ -42,11 +42,13 @@ pub fn run(job: Job, seeds: &BTreeSet<u64>, folder: &Path, quiet: bool) -> Resul
         )));
     }
     let run_one = |&seed: &u64| {
-        let summary = ensemble.run(seed, |event| progress.show(event)).map_err(|error| {
+        let outcome = ensemble.run(seed, |event| progress.show(event));
+        progress.allow_interrupts();
+        let summary = outcome.map_err(|error| {
             let failure = Failure::from(error);
             Failure { message: format!("seed {seed}: {}", failure.message), ..failure }
         })?;
-        progress.after_commit();
+
         let outcome = summary.map_or_else(
             || "already finished".into(),
             |summary| format!("{} grains, {} elements", summary.grains, summary.elements),

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::orientation::Orientation;
+use super::orientation::{Euler, Orientation};
 use crate::geometry::Vec3;
 use crate::input::values;
 
@@ -78,6 +78,11 @@ pub enum HexagonalX {
     A,
     #[serde(rename = "a*")]
     AStar,
+}
+
+/// The angles of a hexagonal crystal with x along a, from those with x along a*.
+pub fn from_a_star([phi1, tilt, phi2]: Euler) -> Euler {
+    [phi1, tilt, (phi2 - 30.0).rem_euclid(360.0)]
 }
 
 /// DREAM.3D puts the scalar last, and turns the other way.

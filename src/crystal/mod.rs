@@ -1,4 +1,4 @@
-//! Orientations, crystal symmetry, textures and materials.
+//! Orientations, crystal symmetry and materials.
 
 mod conventions;
 mod ipf;
@@ -6,12 +6,12 @@ mod material;
 mod orientation;
 mod relation;
 mod symmetry;
-mod texture;
 
-pub use conventions::{AngleUnit, FULL_TURN, Frame, HexagonalX, from_dream3d_quaternion};
+pub use conventions::{AngleUnit, FULL_TURN, Frame, HexagonalX, from_a_star, from_dream3d_quaternion};
 pub use ipf::ipf_colour;
-pub use material::{Lattice, Material, MaterialSpec, Stiffness};
+pub use material::{
+    DeclaredCrystal, Elastic, Lattice, Material, MaterialSpec, Preset, Stiffness, sech_hardening,
+};
 pub use orientation::{Euler, Orientation};
 pub use relation::{NamedRelation, RelationSpec};
 pub use symmetry::{Laue, Symmetry};
-pub use texture::{Component, TexturePart, TextureSpec};

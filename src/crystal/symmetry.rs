@@ -59,7 +59,42 @@ impl Laue {
     }
 
     pub fn from_symbol(symbol: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|laue| laue.symbol() == symbol)
+        Self::ALL.into_iter().find(|laue| laue.symbol() == symbol.replace("m3", "m-3"))
+    }
+
+    pub fn of_oxford_code(code: u32) -> Option<Self> {
+        Self::ALL.get((code as usize).checked_sub(1)?).copied()
+    }
+
+    pub fn of_space_group(number: u32) -> Option<Self> {
+        let last_of_each = [2, 15, 74, 88, 142, 148, 167, 176, 194, 206, 230];
+        match number {
+            149 | 151 | 153 | 157 | 159 | 162 | 163 => Some(Self::Trigonal(1)),
+            _ => last_of_each
+                .iter()
+                .position(|&last| (1..=last).contains(&number))
+                .map(|index| Self::ALL[index]),
+        }
+    }
+
+    /// By EDAX's code for a Laue group or a point group, or else by its symbol.
+    pub fn of_edax(symmetry: &str) -> Option<Self> {
+        Some(match symmetry.parse::<u32>() {
+            Ok(1 | 100 | 101) => Self::Triclinic,
+            Ok(2 | 102..=104) => Self::Monoclinic(2),
+            Ok(20 | 132..=134) => Self::Monoclinic(1),
+            Ok(21 | 135..=137) => Self::Monoclinic(0),
+            Ok(22 | 105..=107 | 222) => Self::Orthorhombic,
+            Ok(4 | 108..=110) => Self::TetragonalLow,
+            Ok(42 | 111..=114 | 422) => Self::Tetragonal,
+            Ok(3 | 115 | 116) => Self::TrigonalLow,
+            Ok(32 | 117..=119) => Self::Trigonal(0),
+            Ok(6 | 120..=122) => Self::HexagonalLow,
+            Ok(62 | 123..=126 | 622) => Self::Hexagonal,
+            Ok(23 | 127 | 128) => Self::CubicLow,
+            Ok(43 | 129..=131 | 432) => Self::Cubic,
+            _ => return Self::from_symbol(symmetry),
+        })
     }
 
     pub fn oxford_code(self) -> usize {

@@ -24,7 +24,7 @@ pub struct ScanGrid {
 }
 
 /// The first coordinate, the spacing and the number of sites along one axis, if it is regular.
-fn regular_axis(points: &[Point], axis: usize) -> Option<(f64, f64, usize)> {
+fn regular_axis(points: &[Point], axis: usize, stated: Option<f64>) -> Option<(f64, f64, usize)> {
     let distinct = |chunk: &[Point]| {
         let runs = chunk.chunk_by(|a, b| a.position[axis] == b.position[axis]);
         runs.map(|run| (run[0].position[axis] + 0.0).to_bits()).collect::<HashSet<u64>>()
@@ -41,15 +41,42 @@ fn regular_axis(points: &[Point], axis: usize) -> Option<(f64, f64, usize)> {
     let single: Vec<f64> = gaps.iter().copied().take_while(|&gap| gap < 1.5 * gaps[0]).collect();
     let rough = single.iter().sum::<f64>() / single.len() as f64;
     let steps: f64 = gaps.iter().map(|gap| (gap / rough).round()).sum();
-    let (first, spacing) = (levels[0], (levels[levels.len() - 1] - levels[0]) / steps);
-    let on_grid = |level: &f64| ((level - first) / spacing + 0.25).fract() < 0.5;
-    (levels.iter().all(on_grid) && steps < 1e9).then(|| (first, spacing, steps as usize + 1))
+    let span = levels[levels.len() - 1] - levels[0];
+    if let Some((misfit, axis)) = laid_on(&levels, span / steps).filter(|_| steps < 1e9)
+        && misfit < 0.02
+    {
+        return Some((levels[0], axis.1, axis.2));
+    }
+    // Coordinates printed with few digits give uneven gaps. The header then knows the step best.
+    let is_dense = |&(_, (_, _, sites)): &(f64, (f64, f64, usize))| sites < 2 * levels.len();
+    let by_header = stated
+        .into_iter()
+        .flat_map(|step| [step, 0.5 * step])
+        .filter_map(|step| laid_on(&levels, step))
+        .find(is_dense);
+    let by_count = || laid_on(&levels, span / gaps.len() as f64).filter(|_| 4 * levels.len() < points.len());
+    by_header
+        .or_else(|| laid_on(&levels, span / steps).filter(|_| steps < 1e9))
+        .or_else(by_count)
+        .map(|found| found.1)
+}
+
+/// How far the levels are from sites with this spacing, as a share of it; and that axis.
+fn laid_on(levels: &[f64], spacing: f64) -> Option<(f64, (f64, f64, usize))> {
+    let in_steps = |level: &f64| (level - levels[0]) / spacing;
+    let offsets = levels.iter().map(in_steps).map(|steps| steps - steps.round());
+    let [low, high] = offsets.fold([0.0_f64; 2], |[low, high], offset| [low.min(offset), high.max(offset)]);
+    let (misfit, steps) = (0.5 * (high - low), in_steps(levels.last()?).round());
+    (misfit < 0.25 && (1.0..1e9).contains(&steps))
+        .then(|| (misfit, (levels[0] + 0.5 * (low + high) * spacing, spacing, steps as usize + 1)))
 }
 
 impl ScanGrid {
-    /// `None` if the points are scattered.
-    pub(super) fn find(points: &[Point]) -> Result<Option<Self>, String> {
-        let [Some(x), Some(y), Some(z)] = [0, 1, 2].map(|axis| regular_axis(points, axis)) else {
+    /// `None` if the points are scattered. `stated` are the header's steps along x and y.
+    pub(super) fn find(points: &[Point], stated: [Option<f64>; 2]) -> Result<Option<Self>, String> {
+        let [Some(x), Some(y), Some(z)] =
+            [0, 1, 2].map(|axis| regular_axis(points, axis, stated.get(axis).copied().flatten()))
+        else {
             return Ok(None);
         };
         let count = x.2.saturating_mul(y.2).saturating_mul(z.2);
@@ -84,6 +111,10 @@ impl ScanGrid {
     #[inline]
     fn flat(&self, [x, y, z]: [usize; 3]) -> usize {
         x + self.sites[0] * (y + self.sites[1] * z)
+    }
+
+    pub fn point_at(&self, site: [usize; 3]) -> Option<usize> {
+        Some(self.point_at[self.flat(site)]).filter(|&point| point != EMPTY).map(|point| point as usize)
     }
 
     pub fn dim(&self) -> usize {

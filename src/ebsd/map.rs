@@ -11,6 +11,8 @@ use rayon::prelude::*;
 pub struct Map {
     pub phases: Vec<MapPhase>,
     pub points: Vec<Point>,
+    /// The file's own grain at each point, or 0, if those are to be the grains.
+    pub features: Option<Vec<u32>>,
     /// `None` for scattered points.
     pub grid: Option<ScanGrid>,
     pub unit: Unit,

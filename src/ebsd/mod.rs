@@ -10,6 +10,6 @@ mod survey;
 
 pub use grains::{Criteria, GrainSet, MeasuredGrain, reconstruct, table_of_phase};
 pub use map::Map;
-pub use phase::MapPhase;
+pub use phase::{MapPhase, impose_symmetries};
 pub use readers::{Measurement, measurement_files, read_measurement};
 pub use survey::Survey;

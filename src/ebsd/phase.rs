@@ -1,52 +1,63 @@
-//! A phase, as a map's header declares it.
+//! A phase, as a measurement declares it.
 
-use crate::crystal::Laue;
+use crate::base::{Error, Result};
+use crate::crystal::{DeclaredCrystal, Laue};
+use crate::table::GrainTable;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct MapPhase {
     /// The number that the file gives it.
     pub id: i32,
-    pub name: String,
-    pub laue: Laue,
-    /// a, b, c, and alpha, beta, gamma in degrees.
-    pub cell: Option<[f64; 6]>,
+    pub crystal: DeclaredCrystal,
 }
 
 impl MapPhase {
-    /// Picks the setting of the Laue group from the cell's angles or the space group.
-    pub(super) fn new(
-        id: i32,
-        name: &str,
-        laue: Laue,
-        cell: Option<[f64; 6]>,
-        space_group: Option<u32>,
-    ) -> Self {
-        let oblique = cell.and_then(|cell| cell[3..].iter().position(|angle| (angle - 90.0).abs() > 0.01));
-        let laue = match (laue, oblique, space_group) {
-            (Laue::Monoclinic(_), Some(axis), _) => Laue::Monoclinic(axis),
-            (Laue::Trigonal(_), _, Some(149 | 151 | 153 | 157 | 159 | 162 | 163)) => Laue::Trigonal(1),
-            _ => laue,
-        };
-        let name = if name.trim().is_empty() { format!("phase{id}") } else { name.trim().to_owned() };
-        Self { id, name, laue, cell }
+    pub(super) fn new(id: i32, crystal: DeclaredCrystal) -> Self {
+        let mut crystal = crystal.reconciled();
+        if crystal.name.is_empty() {
+            crystal.name = format!("phase{id}");
+        }
+        Self { id, crystal }
     }
 
-    /// The Laue group of an Oxford phase: by its code if that is valid, or else its space group.
-    pub(super) fn oxford_laue(code: Option<u32>, space_group: Option<u32>) -> Option<Laue> {
-        let last_space_groups = [2, 15, 74, 88, 142, 148, 167, 176, 194, 206, 230];
-        let by_space_group = || {
-            last_space_groups
-                .iter()
-                .position(|&last| space_group.is_some_and(|group| (1..=last).contains(&group)))
-        };
-        let index = code
-            .filter(|code| (1..=11).contains(code))
-            .map(|code| code as usize - 1)
-            .or_else(by_space_group)?;
-        Some(Laue::ALL[index])
+    /// One of which the file gives no more than the name.
+    pub(super) fn named(id: i32, name: &str) -> Self {
+        Self::new(id, DeclaredCrystal { name: name.into(), ..DeclaredCrystal::default() })
     }
 
-    pub fn c_over_a(&self) -> Option<f64> {
-        self.cell.map(|cell| cell[2] / cell[1]).filter(|ratio| ratio.is_finite() && *ratio > 0.0)
+    /// Those that a table names or numbers.
+    pub fn all_of_table(table: &GrainTable) -> Vec<Self> {
+        let phase = |(name, position): (&String, i32)| match name.parse() {
+            Ok(id) => Self::named(id, table.phase_names.get(&id).map_or("", String::as_str)),
+            Err(_) => Self::named(position, name),
+        };
+        table
+            .phases
+            .as_ref()
+            .map_or_else(|| vec![Self::named(1, "")], |(names, _)| names.iter().zip(1..).map(phase).collect())
     }
+
+    pub fn name(&self) -> &str {
+        &self.crystal.name
+    }
+
+    /// No symmetry, if none is known.
+    pub fn laue(&self) -> Laue {
+        self.crystal.laue.unwrap_or(Laue::Triclinic)
+    }
+}
+
+/// Gives the phases the user's symmetries: one for all, or one each.
+pub fn impose_symmetries(phases: &mut [MapPhase], symmetries: &[Laue]) -> Result<()> {
+    if symmetries.len() > 1 && symmetries.len() != phases.len() {
+        return Err(Error::input(format!(
+            "has {} phases, and `symmetry` lists {}",
+            phases.len(),
+            symmetries.len()
+        )));
+    }
+    for (phase, &laue) in phases.iter_mut().zip(symmetries.iter().cycle()) {
+        phase.crystal = DeclaredCrystal { laue: Some(laue), ..phase.crystal.clone() }.reconciled();
+    }
+    Ok(())
 }

@@ -11,6 +11,7 @@ use super::map::Map;
 use super::phase::MapPhase;
 use super::readers::{Measurement, read_measurement};
 use crate::base::{Error, Result};
+use crate::crystal::{HexagonalX, Lattice, Laue, Preset, from_a_star};
 use crate::geometry::{Unit, bounding_box};
 use crate::table::{GrainTable, ReadOptions};
 
@@ -90,8 +91,10 @@ fn of_map(map: Map, criteria: Criteria) -> Result<Found> {
     let phases = map.phases.iter().enumerate().map(|(index, phase)| {
         let mut figures = json!({
             "id": phase.id,
-            "name": phase.name,
-            "laue": phase.laue.symbol(),
+            "name": phase.name(),
+            "laue": phase.crystal.laue.map(Laue::symbol),
+        "lattice": phase.crystal.lattice().map(Lattice::symbol),
+        "preset": phase.crystal.preset(phase.name()),
             "points": counts[index],
             "fraction": counts[index] as f64 / indexed as f64,
         });
@@ -132,6 +135,11 @@ fn of_table(table: &GrainTable, warnings: &mut Vec<String>) -> Result<Found> {
     figures["edge_grains"] =
         json!(table.at_edge.as_ref().map(|flags| flags.iter().filter(|&&flag| flag).count()));
     figures["assumptions"] = json!(table.assumptions);
+    if table.sizes.is_none() && table.orientations.is_some() {
+        (figures["orientations"], figures["weighted"]) =
+            (json!(table.lines.len()), json!(table.shares()?.is_some()));
+        return Ok((figures, None));
+    }
     let Ok((kind, sizes)) = table.sizes().inspect_err(|error| warnings.push(error.to_string())) else {
         return Ok((figures, None));
     };
@@ -139,9 +147,18 @@ fn of_table(table: &GrainTable, warnings: &mut Vec<String>) -> Result<Found> {
     (figures["size_min"], figures["size_max"]) =
         (json!(sizes.iter().copied().reduce(f64::min)), json!(sizes.iter().copied().reduce(f64::max)));
     let unit = table.unit.unwrap_or_default();
-    let (set, phases) = GrainSet::from_table(table, unit)?;
+    let (mut set, phases) = (GrainSet::from_table(table, unit)?, MapPhase::all_of_table(table));
+    // With no material to go by, only a name can show that a phase is not hexagonal.
+    let may_be_hexagonal = |phase: &MapPhase| {
+        Preset::meant_by(phase.name()).is_none_or(|preset| preset.lattice.has_hexagonal_axes())
+    };
+    for grain in set.grains.iter_mut().filter(|grain| {
+        table.axes.hexagonal_x == Some(HexagonalX::AStar) && may_be_hexagonal(&phases[grain.phase])
+    }) {
+        grain.euler = grain.euler.map(from_a_star);
+    }
     let describe = |(index, phase): (usize, &MapPhase)| {
-        let mut figures = json!({"id": phase.id, "name": phase.name});
+        let mut figures = json!({"id": phase.id, "name": phase.name()});
         size_figures(&set, index, &mut figures);
         figures
     };
@@ -159,6 +176,7 @@ fn brief(value: &Value) -> String {
         Value::Array(items) => items.iter().map(brief).collect::<Vec<_>>().join(", "),
         Value::Object(map) => map
             .iter()
+            .filter(|(_, value)| !value.is_null())
             .map(|(key, value)| format!("{} {}", key.replace('_', " "), brief(value)))
             .collect::<Vec<_>>()
             .join(", "),

@@ -12,7 +12,7 @@ use crate::base::GrainId;
 use crate::crystal::Material;
 use crate::folder::{Text, stream_each};
 use crate::geometry::Unit;
-use crate::load::{Load, Target};
+use crate::load::{Load, Schedule, Target};
 use crate::mesh::VoxelGrid;
 use crate::microstructure::Microstructure;
 
@@ -92,13 +92,14 @@ fn phase_block(material: &Material, with_plasticity: bool) -> Value {
     if let Some(own) = &material.spec.damask {
         return own.clone().into();
     }
-    let mut block = json!({"lattice": material.lattice.symbol()});
-    if let Some(ratio) = material.c_over_a {
+    let lattice = material.damask_lattice().unwrap_or(material.lattice);
+    let mut block = json!({"lattice": lattice.symbol()});
+    if let Some(ratio) = material.c_over_a.filter(|_| lattice.has_axial_ratio()) {
         block["c/a"] = ratio.into();
     }
     block["mechanical"] = json!({"output": ["F", "P", "F_e", "F_p", "O"], "elastic": {"type": "Hooke"}});
-    for &(suffix, gigapascals) in &material.constants {
-        block["mechanical"]["elastic"][format!("C_{suffix}")] = scaled(gigapascals, 9).into();
+    for (suffix, megapascals) in material.constants(lattice) {
+        block["mechanical"]["elastic"][format!("C_{suffix}")] = scaled(megapascals, 6).into();
     }
     if with_plasticity && !material.slip.is_empty() {
         let mut plastic = json!({"type": "phenopowerlaw", "output": ["xi_sl", "gamma_sl"]});
@@ -146,7 +147,7 @@ pub fn write_material(
 /// A 2D grid is one voxel thick, and either keeps its thickness or has no stress across it.
 pub fn write_load(out: &mut impl Write, load: &Load, dim: usize, is_plane_stress: bool) -> io::Result<()> {
     writeln!(out, "solver:\n  mechanical: spectral_basic\nloadstep:")?;
-    for step in &load.steps {
+    for step in &load.in_parts() {
         let target = |row: usize, column: usize| match (row < dim, column < dim) {
             (true, true) => step.targets[row][column],
             (false, _) if is_plane_stress => Target::Stress(0.0),
@@ -165,15 +166,12 @@ pub fn write_load(out: &mut impl Write, load: &Load, dim: usize, is_plane_stress
                 writeln!(out, "        {key}: [{}]", rows.join(", "))?;
             }
         }
-        // The interval must divide the step, or its end would not be written.
-        let every =
-            (1..=step.increments.div_ceil(10)).rfind(|every| step.increments % every == 0).unwrap_or(1);
-        writeln!(
-            out,
-            "    discretization:\n      t: {}\n      N: {}\n    f_out: {every}",
-            number(step.seconds),
-            step.increments
-        )?;
+        let Schedule { increments, growth, output_interval } = step.schedule();
+        writeln!(out, "    discretization:\n      t: {}\n      N: {increments}", number(step.seconds))?;
+        if growth != 1.0 {
+            writeln!(out, "      r: {}", number(growth))?;
+        }
+        writeln!(out, "    f_out: {output_interval}")?;
     }
     Ok(())
 }

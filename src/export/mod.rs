@@ -9,7 +9,7 @@ mod section;
 mod stored;
 pub mod vtk;
 
-pub use abaqus::{DeckSpec, MaterialTemplate, PlaneState, Solver, check_load, write_deck};
+pub use abaqus::{DeckSpec, MaterialTemplate, PlaneState, Solver, TemplateMesh, check_load, write_deck};
 pub use report::write_report;
 pub use section::{Section, SectionSpec};
 pub use stored::{

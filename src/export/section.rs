@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::base::{GrainId, Result, require};
-use crate::crystal::{Euler, Lattice, Orientation};
+use crate::crystal::{Euler, Laue, Orientation, Preset};
 use crate::folder::{Text, stream_each};
 use crate::geometry::{Axis, Domain, Unit, Vec3};
 use crate::microstructure::{Microstructure, Phase};
@@ -60,16 +60,17 @@ fn plain_name(phase: &Phase) -> String {
     deunicode::deunicode(&phase.name).replace(char::is_control, " ")
 }
 
-/// Only the ratios of the cell's lengths are known.
+/// That of its preset. Otherwise only the ratios of the cell's lengths are known.
 fn cell(phase: &Phase) -> [f64; 6] {
-    [
-        3.0,
-        3.0,
-        3.0 * phase.material.c_over_a.unwrap_or(1.0),
-        90.0,
-        90.0,
-        if phase.material.lattice == Lattice::Hexagonal { 120.0 } else { 90.0 },
-    ]
+    let material = &phase.material;
+    let side = material.spec.preset.as_deref().and_then(Preset::meant_by).map_or(3.0, |preset| preset.side);
+    let gamma = if material.lattice.has_hexagonal_axes() { 120.0 } else { 90.0 };
+    let mut cell = [side, side, side * material.c_over_a.unwrap_or(1.0), 90.0, 90.0, gamma];
+    // Oxford's code does not tell the two-fold axis, and an oblique angle does.
+    if let Laue::Monoclinic(axis) = phase.symmetry.laue {
+        cell[3 + axis] = 90.1;
+    }
+    cell
 }
 
 impl<'a> Section<'a> {

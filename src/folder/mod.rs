@@ -2,6 +2,7 @@
 
 mod files;
 mod rows;
+mod staged_file;
 mod staging;
 mod text;
 

@@ -6,14 +6,13 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use tempfile::NamedTempFile;
 
 use super::files::OutputFile;
+use super::staged_file::{HIDDEN_PREFIX, StagedFile, remove_abandoned};
 use crate::base::{Cancellation, Error, Result};
 
 /// The file that lists the others, under `files`. It is put in place last.
 const MANIFEST: OutputFile = OutputFile::Summary;
-const HIDDEN_PREFIX: &str = ".grainsmith-";
 
 pub struct Folder {
     path: PathBuf,
@@ -43,53 +42,6 @@ impl Write for CancellableFile<'_> {
     }
 }
 
-/// A file with no name yet where the system has those, since it vanishes with the process.
-enum StagedFile {
-    #[cfg(target_os = "linux")]
-    Unnamed(File),
-    Hidden(NamedTempFile),
-}
-
-impl StagedFile {
-    fn new(directory: &Path) -> io::Result<Self> {
-        #[cfg(target_os = "linux")]
-        if Path::new("/proc/self/fd").is_dir() {
-            use rustix::fs::{Mode, OFlags, open};
-            if let Ok(file) = open(
-                directory,
-                OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC,
-                Mode::from_raw_mode(0o666),
-            ) {
-                return Ok(Self::Unnamed(file.into()));
-            }
-        }
-        tempfile::Builder::new()
-            .prefix(HIDDEN_PREFIX)
-            .make_in(directory, |path| File::create_new(path))
-            .map(Self::Hidden)
-    }
-
-    fn file(&self) -> &File {
-        match self {
-            #[cfg(target_os = "linux")]
-            Self::Unnamed(file) => file,
-            Self::Hidden(file) => file.as_file(),
-        }
-    }
-
-    fn name(self, path: &Path) -> io::Result<()> {
-        match self {
-            #[cfg(target_os = "linux")]
-            Self::Unnamed(file) => {
-                use rustix::fs::{AtFlags, CWD, linkat};
-                let source = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&file));
-                Ok(linkat(CWD, source, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
-            }
-            Self::Hidden(file) => file.persist(path).map(drop).map_err(|failure| failure.error),
-        }
-    }
-}
-
 impl Folder {
     /// Nothing is created yet. Fails if one of `files` would replace a file that is not ours,
     /// or if the result would replace one of the job's own `inputs`.
@@ -115,6 +67,7 @@ impl Folder {
                 ));
             }
         }
+        remove_abandoned(folder.nearest_existing());
         // Finds a folder that cannot be written to before the work is done.
         StagedFile::new(folder.nearest_existing()).map_err(|cause| Error::output(path, cause))?;
         Ok(folder)

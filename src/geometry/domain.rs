@@ -23,6 +23,8 @@ pub struct Domain {
     pub periodic: [bool; 3],
     /// Further planes, none of which crosses a periodic axis.
     pub walls: Vec<HalfSpace>,
+    /// How many of them, from the first, are the facets of a round body.
+    pub round_facets: usize,
     volume: f64,
 }
 
@@ -35,6 +37,7 @@ impl Domain {
             size: Vec3::from_fn(|axis, _| size.get(axis).copied().unwrap_or(0.0)),
             periodic: std::array::from_fn(|axis| axis < dim && periodic[axis]),
             walls: Vec::new(),
+            round_facets: 0,
             volume: size.iter().product(),
         }
     }
@@ -156,6 +159,11 @@ impl Domain {
             offset: offset - normal.dot(&origin),
             label: Label::of_wall(Wall::Plane(wall)),
         }
+    }
+
+    /// SHAPE for the round body, and WALL_1, WALL_2 and so on for the other planes.
+    pub fn wall_name(&self, wall: usize) -> String {
+        wall.checked_sub(self.round_facets).map_or("SHAPE".into(), |plane| format!("WALL_{}", plane + 1))
     }
 
     pub fn is_within_walls(&self, point: &Vec3) -> bool {

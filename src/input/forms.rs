@@ -18,6 +18,12 @@ pub enum ShortOrLong<Short, Long> {
     Long(Long),
 }
 
+impl<Short, Long> ShortOrLong<Short, Long> {
+    pub fn long_mut(&mut self) -> Option<&mut Long> {
+        if let Self::Long(long) = self { Some(long) } else { None }
+    }
+}
+
 impl<T: Clone> ShortOrLong<T, Vec<T>> {
     /// The list, or the single value `count` times.
     pub fn repeated(&self, count: usize) -> Vec<T> {
@@ -62,51 +68,63 @@ impl<'de, Short: Deserialize<'de>, Long: Deserialize<'de>> Deserialize<'de> for 
     }
 }
 
-/// A map, or a list of them.
+/// A list, or else a map.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(untagged)]
 #[schemars(inline)]
-pub enum OneOrMany<T> {
-    One(T),
-    Many(Vec<T>),
+pub enum ListOrMap<Item, Map> {
+    Map(Map),
+    List(Vec<Item>),
+}
+
+/// A map, or a list of them.
+pub type OneOrMany<T> = ListOrMap<T, T>;
+
+impl<Item, Map: Clone> ListOrMap<Item, Map> {
+    pub fn as_map(&self, of_list: impl Fn(&[Item]) -> Map) -> Map {
+        match self {
+            Self::Map(map) => map.clone(),
+            Self::List(list) => of_list(list),
+        }
+    }
 }
 
 impl<T> OneOrMany<T> {
     pub fn as_slice(&self) -> &[T] {
         match self {
-            Self::One(one) => std::slice::from_ref(one),
-            Self::Many(many) => many,
+            Self::Map(one) => std::slice::from_ref(one),
+            Self::List(many) => many,
         }
     }
 
     pub fn map(&self, change: impl Fn(&T) -> T) -> Self {
         match self {
-            Self::One(one) => Self::One(change(one)),
-            Self::Many(many) => Self::Many(many.iter().map(change).collect()),
+            Self::Map(one) => Self::Map(change(one)),
+            Self::List(many) => Self::List(many.iter().map(change).collect()),
         }
     }
 }
 
-struct MapOrList<T>(PhantomData<T>);
+struct ByBrackets<Item, Map>(PhantomData<(Item, Map)>);
 
-impl<'de, T: Deserialize<'de>> Visitor<'de> for MapOrList<T> {
-    type Value = OneOrMany<T>;
+impl<'de, Item: Deserialize<'de>, Map: Deserialize<'de>> Visitor<'de> for ByBrackets<Item, Map> {
+    type Value = ListOrMap<Item, Map>;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("a map such as {type: uniaxial}, or a list of them")
+        formatter.write_str("a map such as {key: value}, or a list")
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Self::Value, A::Error> {
-        Vec::deserialize(SeqAccessDeserializer::new(list)).map(OneOrMany::Many)
+        Vec::deserialize(SeqAccessDeserializer::new(list)).map(ListOrMap::List)
     }
 
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
-        T::deserialize(MapAccessDeserializer::new(map)).map(OneOrMany::One)
+        Map::deserialize(MapAccessDeserializer::new(map)).map(ListOrMap::Map)
     }
 }
 
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for OneOrMany<T> {
+impl<'de, Item: Deserialize<'de>, Map: Deserialize<'de>> Deserialize<'de> for ListOrMap<Item, Map> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(MapOrList(PhantomData))
+        deserializer.deserialize_any(ByBrackets(PhantomData))
     }
 }

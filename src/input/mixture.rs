@@ -12,12 +12,12 @@ pub trait MixturePart: Sized {
     }
 
     /// Checks each part, and gives it its share of the weights, which are 1 by default.
-    fn shares<T>(parts: &[Self], check: impl Fn(&Self) -> Result<T>) -> Result<Vec<(f64, T)>> {
+    fn shares<T>(parts: &[Self], mut check: impl FnMut(&Self) -> Result<T>) -> Result<Vec<(f64, T)>> {
         require!(!parts.is_empty(), "mixture", "has no parts");
         let weight = |part: &Self| part.weight().unwrap_or(1.0);
         let total: f64 = parts.iter().map(weight).sum();
         require!(total.is_finite(), "mixture", "the weights are too large");
-        let share = |part: &Self| Ok((positive("weight", weight(part))? / total, check(part)?));
+        let mut share = |part: &Self| Ok((positive("weight", weight(part))? / total, check(part)?));
         parts
             .iter()
             .enumerate()

@@ -10,7 +10,7 @@ pub mod values;
 pub mod yaml;
 
 pub use fields::{csv_field, split_fields};
-pub use forms::{OneOrMany, ShortOrLong};
+pub use forms::{ListOrMap, OneOrMany, ShortOrLong};
 pub use messages::not_one_of;
 pub use mixture::MixturePart;
 pub use schema::typed_by_user;

@@ -1,20 +1,25 @@
 //! The steps of a load, with their times and increments.
 
+use nalgebra::Matrix3;
+
 use super::spec::{LoadKind, LoadSpec};
 use super::target::{HELD, Target, Targets};
 use crate::base::{Error, KeyContext, Result, require};
 use crate::crystal::Stiffness;
 
 const MAX_STEPS: usize = 100_000;
-/// The default increment, in strain.
-const STRAIN_INCREMENT: f64 = 2.5e-4;
 
 #[derive(Clone, Debug)]
 pub struct Step {
     pub name: String,
     pub targets: Targets,
     pub seconds: f64,
-    pub increments: usize,
+    /// The largest change of a strain.
+    pub change: f64,
+    /// `None` leaves it to the pace.
+    pub increments: Option<usize>,
+    /// Roughly the strain at which the softest phase yields, if the step is to start slowly for that.
+    pub yield_strain: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -25,7 +30,7 @@ pub struct Load {
 
 impl Load {
     /// Checks the loads, and strings their steps together.
-    pub fn new(specs: &[LoadSpec], dim: usize) -> Result<Self> {
+    pub fn new(specs: &[LoadSpec], dim: usize, yield_strain: Option<f64>) -> Result<Self> {
         let mut load = Self::default();
         let several = specs.len() > 1;
         for (index, spec) in specs.iter().enumerate() {
@@ -33,14 +38,21 @@ impl Load {
             let added = if several && stands_alone {
                 Err(Error::at_key("type", "cannot be one of several loads"))
             } else {
-                load.add(spec, dim)
+                load.add(spec, dim, yield_strain)
             };
             if several { added.under_key(&format!("[{index}]"))? } else { added? }
         }
         Ok(load)
     }
 
-    fn add(&mut self, spec: &LoadSpec, dim: usize) -> Result<()> {
+    /// The largest strain that any step prescribes.
+    pub fn largest_strain(&self) -> f64 {
+        let gradients =
+            self.steps.iter().flat_map(|step| step.targets).flatten().filter_map(Target::gradient);
+        gradients.map(f64::abs).fold(0.0, f64::max)
+    }
+
+    fn add(&mut self, spec: &LoadSpec, dim: usize, yield_strain: Option<f64>) -> Result<()> {
         spec.check()?;
         let spec = spec.filled_in(dim);
         let mut path: Vec<(String, Targets)> = Vec::new();
@@ -71,15 +83,12 @@ impl Load {
             }
         }
         for (name, targets) in path {
-            let stretch =
-                |row: usize, column: usize| Some(targets[row][column].gradient()? + f64::from(row == column));
-            let keeps_volume = (0..dim).all(|axis| stretch(axis, axis).is_none_or(|stretch| stretch > 0.0));
-            require!(
-                keeps_volume,
-                if spec.kind == LoadKind::General { "F" } else { "strain" },
-                "flattens the box or turns it inside out"
-            );
             let before = self.steps.last().map_or(HELD, |step| step.targets);
+            require!(
+                keeps_volume(&before, &targets, dim),
+                if spec.kind == LoadKind::General { "F" } else { "strain" },
+                "flattens the box or turns it inside out, so that det F is not above zero"
+            );
             let changes = (0..dim * dim).filter_map(|at| {
                 let (row, column) = (at / dim, at % dim);
                 Some((targets[row][column].gradient()? - before[row][column].gradient().unwrap_or(0.0)).abs())
@@ -87,13 +96,28 @@ impl Load {
             // A step that changes only stresses is paced like a strain of 1 %.
             let change = Some(changes.fold(0.0, f64::max)).filter(|&change| change > 0.0).unwrap_or(0.01);
             let seconds = spec.time.unwrap_or_else(|| change / spec.rate.unwrap_or(1.0));
-            let usual = if self.is_stiffness {
-                1
-            } else {
-                ((change / STRAIN_INCREMENT).round() as usize).clamp(10, 10_000)
-            };
-            self.steps.push(Step { name, targets, seconds, increments: spec.increments.unwrap_or(usual) });
+            let increments = spec.increments.or(self.is_stiffness.then_some(1));
+            self.steps.push(Step { name, targets, seconds, change, increments, yield_strain });
         }
         Ok(())
     }
+}
+
+/// Whether det F can stay above zero all the way. A stretch that is left free may be of any size.
+fn keeps_volume(before: &Targets, after: &Targets, dim: usize) -> bool {
+    let is_possible = |share: f64| {
+        [0.01, 1.0, 100.0].into_iter().any(|free: f64| {
+            let gradient = Matrix3::from_fn(|row, column| {
+                let start = before[row][column].gradient().unwrap_or(0.0);
+                let change = after[row][column].gradient().map(|end| start + share * (end - start));
+                match change {
+                    _ if row.max(column) >= dim => f64::from(row == column),
+                    Some(change) => change + f64::from(row == column),
+                    None => free * f64::from(row == column),
+                }
+            });
+            gradient.determinant() > 0.0 && gradient.diagonal().min() > 0.0
+        })
+    };
+    (1..=16).all(|part| is_possible(f64::from(part) / 16.0))
 }

@@ -52,6 +52,12 @@ impl VoxelGrid {
         Vec3::from_fn(|axis, _| self.size[axis % self.dim] / self.cells[axis % self.dim] as f64)
     }
 
+    /// The voxel that holds a point of the box.
+    pub fn voxel_at(&self, point: &Vec3) -> usize {
+        let layer = |axis: usize| ((point[axis] / self.spacing()[axis]) as usize).min(self.cells[axis] - 1);
+        layer(0) + self.cells[0] * (layer(1) + self.cells[1] * layer(2))
+    }
+
     pub(super) fn node_count(&self) -> usize {
         self.sides().iter().map(|count| count + 1).product()
     }
@@ -89,11 +95,11 @@ impl VoxelGrid {
     }
 
     #[inline]
-    pub(super) fn centre(&self, voxel: [f64; 3]) -> Vec3 {
+    pub fn centre(&self, voxel: [f64; 3]) -> Vec3 {
         Vec3::from_fn(|axis, _| (voxel[axis] + 0.5) * self.size[axis] / self.cells[axis] as f64)
     }
 
-    pub(super) fn images(&self, domain: &Domain) -> Vec<Image> {
+    pub fn images(&self, domain: &Domain) -> Vec<Image> {
         let [across, up, deep] = self.cells;
         let number = |[x, y, z]: [usize; 3]| (x + (across + 1) * (y + (up + 1) * z)) as u32;
         let mut images = Vec::new();

@@ -16,5 +16,5 @@ pub use grid::VoxelGrid;
 pub use order::into_quadratic;
 pub use quality::measure_element;
 pub use shape::{MeshKind, Shape};
-pub use surface::{Patch, patches, side_nodes};
-pub use voxel::{sufficient_resolution, voxel_counts, voxel_mesh, without_void};
+pub use surface::{Patch, patches, side_nodes, wall_nodes};
+pub use voxel::{make_volumes_exact, sufficient_resolution, voxel_counts, voxel_mesh, without_void};

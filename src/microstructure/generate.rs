@@ -7,14 +7,13 @@ use super::polycrystal::{Grain, Microstructure};
 use super::recipe::{PhaseRecipe, Recipe};
 use super::texture::{PhaseGraph, orient_grains};
 use crate::base::{GrainId, Monitor, Purpose, Random, release_freed};
-use crate::geometry::Vec3;
-use crate::tessellation::{BuildError, Tessellation, build_laguerre};
+use crate::tessellation::{BuildError, Seeds, Tessellation, build_laguerre};
 
 /// The shapes, then the orientations, and then the lamellae, which depend on those.
 pub fn generate_microstructure(mut recipe: Recipe, monitor: Monitor) -> Result<Microstructure, BuildError> {
-    let (sequence, starts, targets) = take_grains(&mut recipe);
+    let (sequence, seeds, targets) = take_grains(&mut recipe);
     let Recipe { seed, domain, unit, method, phases: recipes, .. } = recipe;
-    let (mut cells, findings) = build_laguerre(&domain, starts, &targets, &method, seed, monitor)?;
+    let (mut cells, findings) = build_laguerre(&domain, seeds, &targets, &method, seed, monitor)?;
     release_freed();
 
     let grain = |(index, (phase, target))| {
@@ -55,8 +54,8 @@ pub fn generate_microstructure(mut recipe: Recipe, monitor: Monitor) -> Result<M
     Ok(Microstructure { domain, unit, phases, grains, tessellation: Box::new(cells), findings })
 }
 
-/// The phase, the starting point and the volume of each grain in turn, moved out of the recipe.
-fn take_grains(recipe: &mut Recipe) -> (Vec<u32>, Vec<Vec3>, Vec<f64>) {
+/// The phase, the seed and the volume of each grain in turn, moved out of the recipe.
+fn take_grains(recipe: &mut Recipe) -> (Vec<u32>, Seeds, Vec<f64>) {
     let phases = &mut recipe.phases;
     let by_phase = || {
         (0..)
@@ -67,8 +66,11 @@ fn take_grains(recipe: &mut Recipe) -> (Vec<u32>, Vec<Vec3>, Vec<f64>) {
     let sequence: Vec<u32> = recipe.sequence.take().unwrap_or_else(by_phase);
     let starts =
         interleave(&sequence, phases.iter_mut().map(|phase| phase.positions.take().unwrap_or_default()));
+    let has_weights = phases.iter().any(|phase| phase.weights.is_some());
+    let weights_of = |phase: &mut PhaseRecipe| phase.weights.take().unwrap_or(vec![0.0; phase.volumes.len()]);
+    let weights = has_weights.then(|| interleave(&sequence, phases.iter_mut().map(weights_of)));
     let volumes = interleave(&sequence, phases.iter_mut().map(|phase| std::mem::take(&mut phase.volumes)));
-    (sequence, starts, volumes)
+    (sequence, Seeds { starts, weights }, volumes)
 }
 
 /// One list from each phase's, taking the next of the phase that `sequence` names.

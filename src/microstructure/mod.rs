@@ -12,11 +12,11 @@ mod sizes;
 mod texture;
 
 pub use generate::generate_microstructure;
-pub use lamellae::Lamellae;
+pub use lamellae::{Lamellae, packet_of};
 pub use phase::{AngleHistogram, POLE_FIGURE_SAMPLES, Phase, Reference};
 pub use placement::PlacementSpec;
 pub use polycrystal::{Grain, Microstructure};
 pub use positions::place_generators;
 pub use recipe::{PhaseRecipe, Recipe};
-pub use sizes::{Distribution, DistributionSpec, SizeSource};
-pub use texture::{OrientationSource, neighbour_angles};
+pub use sizes::{Distribution, DistributionSpec, SizeSource, lognormal_sizes};
+pub use texture::{Component, OrientationSource, TextureSpec, neighbour_angles};

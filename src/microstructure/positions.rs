@@ -40,24 +40,28 @@ struct Cluster {
 /// What the groups share.
 struct Arrangement<'a> {
     domain: &'a Domain,
+    /// 1 on the axes along which a cluster is round, and 0 on the others.
+    spanned: Vec3,
     bands: Option<Bands>,
     clusters: Vec<Cluster>,
     /// By phase and grain, how far along the gradient's axis a graded grain lies, from 0 to 1.
     depths: Vec<Vec<f64>>,
 }
 
-/// Fills in the positions of every phase that has none.
+/// Fills in the positions of every phase that has none. Columns lie along `pinned_axis`.
 pub fn place_generators(
     domain: &Domain,
+    pinned_axis: Option<usize>,
     phases: &mut [PhaseRecipe],
     seed: u64,
 ) -> Result<(), PlacementError> {
     let mut groups = groups(phases, seed);
     let (bands, gradient) = common_patterns(&groups)?;
     lay_out_bands(&mut groups);
-    let clusters = lay_out_clusters(domain, &groups, seed)?;
+    let spanned = Vec3::from_fn(|axis, _| f64::from(axis < domain.dim && pinned_axis != Some(axis)));
+    let clusters = lay_out_clusters(domain, &spanned, &groups, seed)?;
     let depths = gradient.map_or_else(Vec::new, |gradient| gradient_depths(&groups, phases, gradient.peak));
-    let arrangement = Arrangement { domain, bands, clusters, depths };
+    let arrangement = Arrangement { domain, spanned, bands, clusters, depths };
 
     for (number, group) in groups.iter().enumerate() {
         let mut random = Random::new(seed, Purpose::Placement, number);
@@ -113,9 +117,9 @@ impl Arrangement<'_> {
     }
 
     fn in_cluster(&self, cluster: &Cluster, random: &mut Random) -> Vec3 {
-        let dim = self.domain.dim;
-        let direction = Vec3::from_fn(|axis, _| if axis < dim { random.normal() } else { 0.0 }).normalize();
-        let offset = direction * cluster.radius * libm::pow(random.unit(), 1.0 / dim as f64);
+        let direction =
+            self.spanned.map(|is_spanned| if is_spanned > 0.0 { random.normal() } else { 0.0 }).normalize();
+        let offset = direction * cluster.radius * libm::pow(random.unit(), 1.0 / self.spanned.sum());
         self.domain.wrap(cluster.centre + offset).0
     }
 
@@ -134,9 +138,9 @@ impl Arrangement<'_> {
     }
 
     fn is_in_a_cluster(&self, point: &Vec3) -> bool {
-        self.clusters
-            .iter()
-            .any(|cluster| self.domain.shortest(point - cluster.centre).norm() < cluster.radius)
+        self.clusters.iter().any(|cluster| {
+            self.domain.shortest(point - cluster.centre).component_mul(&self.spanned).norm() < cluster.radius
+        })
     }
 }
 
@@ -179,20 +183,31 @@ fn lay_out_bands(groups: &mut [Group]) {
         .for_each(|group| group.layer = [reached, start + 1.0]);
 }
 
-fn lay_out_clusters(domain: &Domain, groups: &[Group], seed: u64) -> Result<Vec<Cluster>, PlacementError> {
+fn lay_out_clusters(
+    domain: &Domain,
+    spanned: &Vec3,
+    groups: &[Group],
+    seed: u64,
+) -> Result<Vec<Cluster>, PlacementError> {
     let (mut clusters, mut random) = (Vec::new(), Random::new(seed, Purpose::Clusters, 0));
     let apart = groups.iter().filter(|group| group.placement != Placement::Everywhere);
     let unmixed: f64 = apart.map(|group| group.volume).sum();
     let mixed: f64 = groups.iter().map(|group| group.volume).sum::<f64>() - unmixed;
     for (number, group) in groups.iter().enumerate() {
         let Placement::Clusters(Clusters { count }) = group.placement else { continue };
-        let radius = 0.5 * ball_diameter(domain.dim, group.volume / count as f64 * (1.0 + mixed / unmixed));
-        if !domain.sides().iter().all(|&side| side >= 2.0 * radius) {
+        let height: f64 =
+            (0..domain.dim).filter(|&axis| spanned[axis] == 0.0).map(|axis| domain.size[axis]).product();
+        let radius = 0.5
+            * ball_diameter(
+                spanned.sum() as usize,
+                group.volume / count as f64 * (1.0 + mixed / unmixed) / height,
+            );
+        if (0..domain.dim).any(|axis| domain.size[axis] < 2.0 * radius * spanned[axis]) {
             let reason = "a cluster would be wider than the box. Ask for more clusters, or for bands";
             return Err(PlacementError { phase: group.phase, reason });
         }
         for _ in 0..count {
-            let centre = roomiest_centre(domain, &clusters, radius, &mut random);
+            let centre = roomiest_centre(domain, spanned, &clusters, radius, &mut random);
             clusters.push(Cluster { group: number, centre, radius });
         }
     }
@@ -200,13 +215,20 @@ fn lay_out_clusters(domain: &Domain, groups: &[Group], seed: u64) -> Result<Vec<
 }
 
 /// Of some random centres for a cluster, the one that is farthest from the others and the walls.
-fn roomiest_centre(domain: &Domain, others: &[Cluster], radius: f64, random: &mut Random) -> Vec3 {
-    let margin = |axis: usize| if domain.periodic[axis] || axis >= domain.dim { 0.0 } else { radius };
+fn roomiest_centre(
+    domain: &Domain,
+    spanned: &Vec3,
+    others: &[Cluster],
+    radius: f64,
+    random: &mut Random,
+) -> Vec3 {
+    let margin = |axis: usize| if domain.periodic[axis] || spanned[axis] == 0.0 { 0.0 } else { radius };
     let candidate =
         || Vec3::from_fn(|axis, _| margin(axis) + (domain.size[axis] - 2.0 * margin(axis)) * random.unit());
     let room = |centre: &Vec3| {
-        let to_others =
-            others.iter().map(|other| domain.shortest(centre - other.centre).norm() - other.radius);
+        let to_others = others
+            .iter()
+            .map(|other| domain.shortest(centre - other.centre).component_mul(spanned).norm() - other.radius);
         let to_walls = domain.walls.iter().map(|(normal, offset)| offset - normal.dot(centre));
         to_others.chain(to_walls).fold(2.0 * radius, f64::min)
     };

@@ -39,6 +39,8 @@ pub struct PhaseRecipe {
     pub volumes: Vec<f64>,
     /// Where the generators start: from a table, or else by `placement`.
     pub positions: Option<Vec<Vec3>>,
+    /// Those of Laguerre cells that are given outright.
+    pub weights: Option<Vec<f64>>,
     pub placement: Vec<(f64, Placement)>,
     pub orientations: OrientationSource,
     /// Whether to match the disorientations between neighbours to the measurement's.
@@ -57,6 +59,7 @@ impl PhaseRecipe {
             phase,
             volumes,
             positions,
+            weights: None,
             placement: vec![(1.0, Placement::Matrix)],
             orientations,
             matches_neighbours: false,
@@ -69,7 +72,9 @@ impl PhaseRecipe {
             let (count, fraction) = self.lamellae.as_ref().map_or((0, 0.0), |lamellae| {
                 (lamellae.slicing.count(1.2 * ball_diameter(dim, volume)), lamellae.slicing.fraction)
             });
-            std::iter::once(volume * (1.0 - fraction))
+            (fraction < 1.0)
+                .then_some(volume * (1.0 - fraction))
+                .into_iter()
                 .chain(std::iter::repeat_n(volume * fraction / count as f64, count))
         })
     }

@@ -15,6 +15,12 @@ pub trait Boundaries: Send + Sync {
 
     /// How far `point` is outside a part, or 0.
     fn stray(&self, part: PartId, point: &Vec3) -> f64;
+
+    /// If these boundaries were moved to get off a degeneracy: the exact ones, and the share by which
+    /// that changed the volumes.
+    fn before_nudge(&self) -> Option<(&dyn Boundaries, f64)> {
+        None
+    }
 }
 
 /// How far a vertex is outside the parts around it.

@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::dialects::{is_from_oxford, oim_phase_names};
 use super::options::ReadOptions;
+use super::orientations::{CrystalAxes, has_neper_extension, orientations_in, roles_of_bare_list};
 use super::roles::Roles;
 use super::sheet::Sheet;
 use super::values::ColumnValues;
-use super::{oim, orientations};
 use crate::base::{Error, Result};
-use crate::crystal::Euler;
+use crate::crystal::{Euler, HexagonalX, Orientation};
 use crate::geometry::{Unit, Vec3, ball_volume};
 
 /// What a table gives as a grain's size.
@@ -29,6 +30,7 @@ impl SizeKind {
     }
 }
 
+#[derive(Default)]
 pub struct GrainTable {
     pub path: PathBuf,
     /// The line of each row in the file.
@@ -38,7 +40,17 @@ pub struct GrainTable {
     pub sizes: Option<(SizeKind, Vec<f64>)>,
     pub positions: Option<Vec<Vec3>>,
     pub has_z: bool,
+    /// Whether its sizes are those of plane sections, even if they are diameters.
+    pub is_section: bool,
+    /// In the file's own crystal axes.
     pub orientations: Option<Vec<Euler>>,
+    pub axes: CrystalAxes,
+    /// Whether it has columns that were given no role.
+    pub has_idle_columns: bool,
+    /// Of orientations, or of Laguerre cells. Beside sizes, only if `columns` asks for them.
+    pub weights: Option<Vec<f64>>,
+    /// The positions of the rows that were left out for having no crystal.
+    pub unindexed: Vec<Vec3>,
     /// The names of the phases, and each row's index into them.
     pub phases: Option<(Vec<String>, Vec<u32>)>,
     /// The names that the header gives to phase numbers.
@@ -52,14 +64,39 @@ pub struct GrainTable {
 
 impl GrainTable {
     pub fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Self> {
+        Self::read_as(path, options, has_neper_extension(path), warnings)
+    }
+
+    /// A file that must have orientations, and need name no columns.
+    pub fn read_orientations(path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Self> {
+        let table = Self::read_as(path, options, true, warnings)?;
+        if table.orientations.is_none() {
+            return Err(Error::in_file(
+                path,
+                "no columns hold an orientation. Say which do, as in `columns: {phi1: 2, Phi: 3, phi2: 4}`",
+            ));
+        }
+        Ok(table)
+    }
+
+    fn read_as(
+        path: &Path,
+        options: &ReadOptions,
+        is_orientation_list: bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let sheet = Sheet::read(path, options, warnings)?;
-        let roles = Roles::assign(&sheet, &options.columns, warnings)?;
+        let is_implied = is_orientation_list && options.columns.is_empty() && sheet.is_bare();
+        let chosen = if is_implied { roles_of_bare_list(&sheet, warnings)? } else { options.columns.clone() };
+        let mut roles = Roles::assign(&sheet, &chosen, warnings)?;
+        let has_size = SizeKind::ALL.iter().any(|kind| roles.has(kind.name()));
+        roles.0.retain(|role| role.0 != "weight" || !has_size || chosen.contains_key("weight"));
         let mut values = ColumnValues::read(&sheet, &roles, options.decimal, warnings)?;
         let size_kind = SizeKind::ALL.into_iter().filter(|kind| roles.has(kind.name()));
-        let size_kind = size_kind.min_by_key(|kind| !options.columns.contains_key(kind.name()));
+        let size_kind = size_kind.min_by_key(|kind| !chosen.contains_key(kind.name()));
         let lengths = size_kind.map(SizeKind::name).into_iter().chain(["x", "y", "z"]);
         let unit = options.unit.map_or_else(|| roles.length_unit(&sheet, lengths), |unit| Ok(Some(unit)))?;
-        let mut assumptions = Vec::new();
+        let mut assumptions = sheet.assumptions.clone();
 
         let sizes = size_kind.and_then(|kind| Some((kind, values.take(kind.name())?)));
         if let Some((kind, sizes)) = &sizes
@@ -78,16 +115,16 @@ impl GrainTable {
             ),
             _ => return Err(sheet.error("a position needs columns for both x and y")),
         };
-        let mut orientations = match &options.orientations {
+        let orientations = match &options.orientations {
             Some(other) => {
-                Some(orientations::read_file(other, values.lines.len(), options, &mut assumptions, warnings)?)
+                Some(orientations_beside(other, values.lines.len(), options, &mut assumptions, warnings)?)
             }
-            None => orientations::convert(&sheet, &roles, &mut values, options, &mut assumptions)?,
+            None => orientations_in(&sheet, &roles, &mut values, options, &mut assumptions)?
+                .map(|found| in_map_frame(found, options, &mut assumptions)),
         };
-        if let Some(orientations) = &mut orientations {
-            orientations::change_frames(orientations, options, &mut assumptions);
-        }
+        let weights = values.take("weight");
         let at_edge = values.take("edge").map(|flags| flags.iter().map(|&flag| flag != 0.0).collect());
+        let has_idle_columns = roles.warn_of_unused(&sheet, |role| !values.holds(role), warnings);
         let (lines, phases, columns) = (values.lines, values.phases, sheet.names.len());
         Ok(Self {
             path: path.to_owned(),
@@ -96,9 +133,17 @@ impl GrainTable {
             sizes,
             positions,
             has_z,
+            is_section: sheet.is_section,
             orientations,
+            axes: CrystalAxes {
+                hexagonal_x: options.hexagonal_x,
+                is_from_oxford: is_from_oxford(&sheet.names),
+            },
+            has_idle_columns,
+            weights,
+            unindexed: values.unindexed,
             phases,
-            phase_names: oim::phase_names(sheet.preamble()),
+            phase_names: oim_phase_names(sheet.preamble()),
             at_edge,
             unit,
             assumptions,
@@ -119,6 +164,29 @@ impl GrainTable {
             .as_ref()
             .is_some_and(|positions| !self.has_z || positions.iter().all(|position| position.z == 0.0));
         if lacks_z || matches!(self.sizes, Some((SizeKind::Area, _))) { 2 } else { 3 }
+    }
+
+    /// What each row stands for in a texture: its weight, or else its size.
+    pub fn shares(&self) -> Result<Option<Vec<f64>>> {
+        let Some(weights) = &self.weights else {
+            return self.sizes.as_ref().map(|_| self.volumes(self.measured_dim(), Unit::Um)).transpose();
+        };
+        if let Some(row) = weights.iter().position(|&weight| weight < 0.0) {
+            return Err(Error::at_line(&self.path, self.lines[row] as usize, "the weight is below zero"));
+        }
+        if !weights.iter().sum::<f64>().is_normal() {
+            return Err(Error::in_file(&self.path, "the weights are all zero, or too large"));
+        }
+        Ok(Some(weights.clone()))
+    }
+
+    /// The dimensions of the measurement that it comes from.
+    pub fn measured_dim(&self) -> usize {
+        if self.is_section && !self.has_z && !matches!(self.sizes, Some((SizeKind::Volume, _))) {
+            2
+        } else {
+            self.dim()
+        }
     }
 
     /// How many of `unit` make one of the table's unit of length.
@@ -144,4 +212,45 @@ impl GrainTable {
         };
         Ok(sizes.iter().map(volume).collect())
     }
+}
+
+/// Orientations kept in a file of their own, one for each row.
+fn orientations_beside(
+    path: &Path,
+    rows: usize,
+    options: &ReadOptions,
+    assumptions: &mut Vec<String>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Euler>> {
+    let options = ReadOptions { columns: Default::default(), orientations: None, ..options.clone() };
+    let table = GrainTable::read_orientations(path, &options, warnings)?;
+    if table.lines.len() != rows {
+        return Err(Error::in_file(
+            path,
+            format!("has {} orientations, for {rows} grains", table.lines.len()),
+        ));
+    }
+    assumptions.extend(table.assumptions);
+    Ok(table.orientations.unwrap_or_default())
+}
+
+/// A table names no vendor, so its frames change only on request.
+fn in_map_frame(
+    mut orientations: Vec<Euler>,
+    options: &ReadOptions,
+    assumptions: &mut Vec<String>,
+) -> Vec<Euler> {
+    if let Some(frame) = options.frame.rotation() {
+        orientations.iter_mut().for_each(|euler| *euler = (frame * Orientation::from_euler(*euler)).euler());
+    }
+    assumptions.push(options.frame.assumption());
+    assumptions.push(match options.hexagonal_x {
+        Some(HexagonalX::AStar) => {
+            "any hexagonal crystals have x along a* in the file, so 30 degrees were taken from their phi2"
+                .into()
+        }
+        _ => "any hexagonal crystals have x along a (`hexagonal_x: a`); in Oxford's tables it is along a*"
+            .into(),
+    });
+    orientations
 }

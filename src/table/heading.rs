@@ -10,27 +10,39 @@ pub const ROLES: &[(&str, &str)] = &[
     (
         "diameter",
         "diameter diameters equivalentdiameter equivalentdiameters equivalentcirclediameter \
-             equivalentspherediameter graindiameter ecd esd",
+             equivalentspherediameter graindiameter ecd esd equivalentdiameterarea equivdiameter",
     ),
     ("radius", "radius radii equivalentradius grainradius"),
     (
         "x",
         "x x1 centroidx xcentroid centroids0 centroid1 centreofgravityx centerofgravityx positionx \
-             xposition xcg cx",
+             xposition xcg cx xg",
     ),
     (
         "y",
         "y x2 centroidy ycentroid centroids1 centroid2 centreofgravityy centerofgravityy positiony \
-             yposition ycg cy",
+             yposition ycg cy yg",
     ),
     (
         "z",
         "z x3 centroidz zcentroid centroids2 centroid3 centreofgravityz centerofgravityz positionz \
-             zposition zcg cz",
+             zposition zcg cz zg",
     ),
-    ("phi1", "phi1 euler1 avgeulerangles0 eulerangles0 meanorientationphi1 meanphi1 meaneuler1"),
-    ("Phi", "phi euler2 avgeulerangles1 eulerangles1 meanorientationphi meanphi meaneuler2"),
-    ("phi2", "phi2 euler3 avgeulerangles2 eulerangles2 meanorientationphi2 meanphi2 meaneuler3"),
+    (
+        "phi1",
+        "phi1 euler1 avgeulerangles0 eulerangles0 meanorientationphi1 meanphi1 meaneuler1 \
+         meane1 meanorientationeuler1 averageeuler1 averagephi1",
+    ),
+    (
+        "Phi",
+        "phi euler2 avgeulerangles1 eulerangles1 meanorientationphi meanphi meaneuler2 \
+         meane2 meanorientationeuler2 averageeuler2 averagephi",
+    ),
+    (
+        "phi2",
+        "phi2 euler3 avgeulerangles2 eulerangles2 meanorientationphi2 meanphi2 meaneuler3 \
+         meane3 meanorientationeuler3 averageeuler3 averagephi2",
+    ),
     ("qw", "qw q0 quatw quaternionw"),
     ("qx", "qx q1 quatx quaternionx"),
     ("qy", "qy q2 quaty quaterniony"),
@@ -52,7 +64,8 @@ pub const ROLES: &[(&str, &str)] = &[
     ("g32", "g32"),
     ("g33", "g33"),
     ("phase", "phase phasename phases phaseid"),
-    ("edge", "edge edgegrain touchesbox surfacefeatures isboundary"),
+    ("edge", "edge edgegrain touchesbox surfacefeatures isboundary bordergrain border"),
+    ("weight", "weight weights w wgt"),
 ];
 
 /// A column's name, taken apart.
@@ -104,6 +117,17 @@ impl Heading {
 
     pub fn is_known(&self) -> bool {
         ROLES.iter().any(|(_, names)| names.split(' ').any(|name| name == self.key))
+    }
+
+    /// Whether it only numbers the rows.
+    pub fn is_identifier(&self) -> bool {
+        ["id", "nr", "no", "label", "index", "grain", "grainid", "featureid", "featureids"]
+            .contains(&self.key.as_str())
+    }
+
+    pub fn is_in_another_unit_than(&self, other: &Self) -> bool {
+        self.angle.zip(other.angle).is_some_and(|(a, b)| a != b)
+            || self.length.zip(other.length).is_some_and(|(a, b)| a != b)
     }
 
     pub fn is_unit_alone(&self) -> bool {

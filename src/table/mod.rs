@@ -1,9 +1,10 @@
 //! Tables with a row for each grain, from OIM, DREAM.3D, MTEX, AZtec or a spreadsheet.
 
+mod dialects;
 mod grain_table;
 mod heading;
+mod number_list;
 mod numbers;
-mod oim;
 mod options;
 mod orientations;
 mod roles;
@@ -11,4 +12,6 @@ mod sheet;
 mod values;
 
 pub use grain_table::{GrainTable, SizeKind};
+pub use number_list::read_number_columns;
 pub use options::{Column, Decimal, ReadOptions};
+pub use orientations::{CrystalAxes, resampled};

@@ -56,7 +56,7 @@ impl Marks {
             return Some(value);
         }
         match field.to_lowercase().as_str() {
-            "true" | "yes" if is_flag => return Some(1.0),
+            "true" | "yes" | "edge" | "corner" if is_flag => return Some(1.0),
             "false" | "no" if is_flag => return Some(0.0),
             _ => {}
         }

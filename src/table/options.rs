@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::crystal::{AngleUnit, Frame, HexagonalX};
+use crate::crystal::{AngleUnit, Frame, HexagonalX, Laue};
 use crate::geometry::Unit;
 
 /// The decimal mark of a table.
@@ -38,4 +38,14 @@ pub struct ReadOptions {
     pub decimal: Option<Decimal>,
     /// For a table: a second file with a row of orientations for each of its rows.
     pub orientations: Option<PathBuf>,
+    /// In place of the file's: one for all phases, or one for each.
+    pub symmetry: Vec<Laue>,
+    /// For a phase of which nothing else tells the symmetry.
+    pub expected_symmetry: Option<Laue>,
+    /// Which of the file's scans or images to read, by name or by number from 1.
+    pub scan: Option<String>,
+    /// Whether to pass over the cleaned data of an `.h5oina` file.
+    pub raw: bool,
+    /// Whether DREAM.3D's features are the grains. `None` leaves it to the file.
+    pub feature_ids: Option<bool>,
 }

@@ -1,5 +1,6 @@
 //! A table's orientations, from any of their forms into Bunge degrees.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use nalgebra::Matrix3;
@@ -9,7 +10,9 @@ use super::roles::Roles;
 use super::sheet::Sheet;
 use super::values::ColumnValues;
 use crate::base::{Error, Result};
-use crate::crystal::{AngleUnit, Euler, FULL_TURN, HexagonalX, Orientation, from_dream3d_quaternion};
+use crate::crystal::{
+    AngleUnit, Euler, FULL_TURN, HexagonalX, Lattice, Orientation, from_dream3d_quaternion,
+};
 
 type Conversion = fn(&[f64]) -> std::result::Result<Orientation, &'static str>;
 
@@ -48,7 +51,7 @@ fn unit_quaternion(q: [f64; 4]) -> std::result::Result<Orientation, &'static str
 }
 
 /// The orientations in the first form that the table has all the columns of.
-pub fn convert(
+pub fn orientations_in(
     sheet: &Sheet,
     roles: &Roles,
     values: &mut ColumnValues,
@@ -61,14 +64,14 @@ pub fn convert(
     if is_complete(&EULER) && !form.is_some_and(|form| is_chosen(form.0)) {
         let [a, b, c] = EULER.map(|name| values.take(name).unwrap_or_default());
         let angles = (0..a.len()).map(|row| [a[row], b[row], c[row]]).collect();
-        return in_degrees(
+        let degrees = in_degrees(
             sheet,
             &values.lines,
             angles,
             options.angles.or(roles.angle_unit(sheet)),
             assumptions,
-        )
-        .map(Some);
+        )?;
+        return Ok(Some(degrees.into_iter().map(|euler| sheet.convention.to_bunge(euler)).collect()));
     }
     let Some(&(names, meaning, conversion)) = form else {
         let partial = FORMS
@@ -120,46 +123,73 @@ fn in_degrees(
     if unit == AngleUnit::Radians {
         angles.iter_mut().for_each(|row| *row = row.map(f64::to_degrees));
     }
-    assumptions.push(format!("Euler angles are Bunge's, in {name}"));
+    assumptions.push(format!("Euler angles are {:?}'s, in {name}", sheet.convention));
     Ok(angles)
 }
 
-/// Orientations kept in a file of their own. Three columns with no known names are Euler angles.
-pub fn read_file(
-    path: &Path,
-    rows: usize,
-    options: &ReadOptions,
-    assumptions: &mut Vec<String>,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Euler>> {
-    let mut options = ReadOptions { columns: Default::default(), ..options.clone() };
-    let sheet = Sheet::read(path, &options, warnings)?;
-    if sheet.names.len() == 3 && !sheet.names.iter().any(|name| name.is_known()) {
-        options.columns =
-            EULER.iter().zip(1..).map(|(role, number)| (role.to_string(), Column::Number(number))).collect();
-    }
-    let roles = Roles::assign(&sheet, &options.columns, warnings)?;
-    let mut values = ColumnValues::read(&sheet, &roles, options.decimal, warnings)?;
-    match convert(&sheet, &roles, &mut values, &options, assumptions)? {
-        Some(orientations) if orientations.len() == rows => Ok(orientations),
-        Some(orientations) => {
-            Err(Error::in_file(path, format!("has {} orientations, for {rows} grains", orientations.len())))
+/// The roles of the columns of a list of orientations that has no header, by their number and
+/// their values. Neper's files hold Rodrigues vectors unless they were asked for another form.
+pub fn roles_of_bare_list(sheet: &Sheet, warnings: &mut Vec<String>) -> Result<BTreeMap<String, Column>> {
+    let (rows, is_neper) = (sheet.first_rows(), has_neper_extension(&sheet.path));
+    let are_unit =
+        rows.iter().all(|row| (row.iter().map(|value| value * value).sum::<f64>() - 1.0).abs() < 0.02);
+    let large = rows.iter().filter(|row| row.iter().any(|value| value.abs() > FULL_TURN)).count();
+    let are_degrees =
+        2 * large > rows.len() && rows.iter().flatten().all(|value| (0.0..=360.5).contains(value));
+    let names: &[&str] = match sheet.names.len() {
+        3 if is_neper && !are_degrees => FORMS[2].0,
+        3 => &EULER,
+        4 if are_unit => FORMS[0].0,
+        4 if !is_neper => &["phi1", "Phi", "phi2", "weight"],
+        9 => FORMS[3].0,
+        width => {
+            return Err(sheet.error(format!("has {width} columns with no known names. Say which hold what, as in `columns: {{phi1: 1, Phi: 2, phi2: 3}}`")));
         }
-        None => Err(sheet.error("no columns hold an orientation")),
+    };
+    if is_neper && names == EULER || names.contains(&"weight") {
+        warnings.push(format!(
+            "{} names no columns, and they were taken for {}",
+            sheet.path.display(),
+            names.join(", ")
+        ));
+    }
+    Ok(names.iter().zip(1..).map(|(role, number)| (role.to_string(), Column::Number(number))).collect())
+}
+
+pub fn has_neper_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ori"))
+}
+
+/// What is known of the crystal axes of a table's orientations. They matter only to hexagonal crystals.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CrystalAxes {
+    pub hexagonal_x: Option<HexagonalX>,
+    pub is_from_oxford: bool,
+}
+
+impl CrystalAxes {
+    /// Whether the orientations of a phase have x along a*. One of no known material is taken to be hexagonal if the user has said so.
+    pub fn has_a_star(self, lattice: Option<Lattice>, warnings: &mut Vec<String>) -> bool {
+        if self.is_from_oxford
+            && self.hexagonal_x.is_none()
+            && lattice.is_some_and(Lattice::has_hexagonal_axes)
+        {
+            warnings.push("the table may be Oxford's, whose hexagonal crystals have x along a*, 30 degrees from the a that was taken. Set `hexagonal_x`".into());
+        }
+        self.hexagonal_x == Some(HexagonalX::AStar) && lattice.is_none_or(Lattice::has_hexagonal_axes)
     }
 }
 
-/// A table names no vendor, so its frames change only on request.
-pub fn change_frames(orientations: &mut [Euler], options: &ReadOptions, assumptions: &mut Vec<String>) {
-    if options.hexagonal_x == Some(HexagonalX::AStar) {
-        orientations.iter_mut().for_each(|euler| euler[2] = (euler[2] - 30.0).rem_euclid(360.0));
-        assumptions.push(
-            "every crystal is hexagonal, with x along a* in the file, so 30 degrees were taken from phi2"
-                .into(),
-        );
-    }
-    if let Some(frame) = options.frame.rotation() {
-        orientations.iter_mut().for_each(|euler| *euler = (frame * Orientation::from_euler(*euler)).euler());
-    }
-    assumptions.push(options.frame.assumption());
+/// Weighted orientations are resampled into this many.
+const TEXTURE_SAMPLES: usize = 40_000;
+
+/// Orientations that each stand for the same share, from those with these shares.
+pub fn resampled(weighted: &[(Orientation, f64)]) -> Vec<Orientation> {
+    let (total, mut reached) = (weighted.iter().map(|entry| entry.1).sum::<f64>(), 0.0_f64);
+    let copies = |&(orientation, share): &(Orientation, f64)| {
+        let before = reached.round() as usize;
+        reached += share / total * TEXTURE_SAMPLES as f64;
+        std::iter::repeat_n(orientation, reached.round() as usize - before)
+    };
+    weighted.iter().flat_map(copies).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::heading::ROLES;
+use super::heading::{Heading, ROLES};
 use super::options::Column;
 use super::sheet::Sheet;
 use crate::base::Result;
@@ -53,6 +53,12 @@ impl Roles {
                     ));
                 }
                 Some(&[index]) => roles.push((role, index)),
+                // The same values, once in each unit.
+                Some(&[first, second])
+                    if sheet.names[first].is_in_another_unit_than(&sheet.names[second]) =>
+                {
+                    roles.push((role, first))
+                }
                 Some(&[first, second, ..]) => {
                     let (first, second) = (first + 1, second + 1);
                     return Err(sheet.error(format!(
@@ -64,6 +70,35 @@ impl Roles {
             }
         }
         Ok(Self(roles))
+    }
+
+    /// Names the columns that are not `used`, unless they only number the rows or repeat others in another unit.
+    /// Returns whether there are any.
+    pub fn warn_of_unused(
+        &self,
+        sheet: &Sheet,
+        is_used: impl Fn(&str) -> bool,
+        warnings: &mut Vec<String>,
+    ) -> bool {
+        let used: Vec<usize> = self.0.iter().filter(|role| is_used(role.0)).map(|role| role.1).collect();
+        let is_idle = |&(index, name): &(usize, &Heading)| {
+            let repeats =
+                used.iter().any(|&other| !name.key.is_empty() && sheet.names[other].key == name.key);
+            !used.contains(&index) && !repeats && !name.is_identifier() && !sheet.is_empty_column(index)
+        };
+        let called = |(index, name): (usize, &Heading)| {
+            if name.text.is_empty() { (index + 1).to_string() } else { format!("`{}`", name.text) }
+        };
+        let mut idle: Vec<String> = sheet.names.iter().enumerate().filter(is_idle).map(called).collect();
+        idle.dedup();
+        if !idle.is_empty() {
+            warnings.push(format!(
+                "{}: these columns were not used: {}. The key `columns` gives one a role",
+                sheet.path.display(),
+                idle.join(", ")
+            ));
+        }
+        !idle.is_empty()
     }
 
     pub fn has(&self, role: &str) -> bool {

@@ -3,12 +3,12 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use super::dialects::{EulerConvention, VPSC_HEADER_LINE, oim_headings, settle_ambiguous_names, vpsc_header};
 use super::heading::Heading;
 use super::numbers::looks_numeric;
-use super::oim;
 use super::options::{Column, ReadOptions};
 use crate::base::{Error, Result};
-use crate::input::{read_text, split_fields};
+use crate::input::{parse_number, read_text, split_fields};
 
 const MAX_MEGABYTES: usize = 8192;
 /// How far down a header is looked for, not counting comments and empty lines.
@@ -28,6 +28,10 @@ pub struct Sheet {
     skipped: usize,
     /// DREAM.3D gives the number of rows first, and other blocks after them.
     pub promised: Option<usize>,
+    /// Whether its program measures only plane sections.
+    pub is_section: bool,
+    pub convention: EulerConvention,
+    pub assumptions: Vec<String>,
 }
 
 fn is_blank(line: &str) -> bool {
@@ -50,14 +54,30 @@ impl Sheet {
             header_line: 1,
             skipped: 0,
             promised: None,
+            is_section: false,
+            convention: EulerConvention::Bunge,
+            assumptions: Vec::new(),
         };
-        sheet.names = oim::headings(sheet.preamble());
+        sheet.names = oim_headings(sheet.preamble());
+        sheet.is_section = !sheet.names.is_empty();
+        if let Some((convention, count, names)) = vpsc_header(&sheet.text).filter(|_| sheet.names.is_empty())
+        {
+            (sheet.convention, sheet.promised, sheet.names) = (convention, Some(count), names);
+            (sheet.header_line, sheet.skipped) = (VPSC_HEADER_LINE, VPSC_HEADER_LINE);
+            if sheet.text.lines().skip(count.saturating_add(VPSC_HEADER_LINE)).any(|line| !is_blank(line)) {
+                warnings
+                    .push(format!("{}: only its first texture, of {count} rows, was read", path.display()));
+            }
+        }
         if sheet.names.is_empty() && !sheet.find_header(options) && !sheet.find_bare_rows() {
             return Err(sheet.error(
                 "this is in no known format: not a map, and not a table with a column named \
                      volume, area, diameter or radius and rows of numbers",
             ));
         }
+        settle_ambiguous_names(&mut sheet.names, &mut sheet.assumptions);
+        sheet.is_section |=
+            sheet.names.iter().any(|name| ["ecd", "equivalentcirclediameter"].contains(&name.key.as_str()));
         Ok(sheet)
     }
 
@@ -116,7 +136,8 @@ impl Sheet {
         let header_line = opening[at].0 + 1;
         let mut skipped = header_line;
         if let Some(&(index, line)) = opening.get(at + 1)
-            && split_fields(line, delimiter).any(|field| Heading::new(field).is_unit_alone())
+            && split_fields(line, delimiter)
+                .any(|field| Heading::new(field).is_unit_alone() || ["-", "[-]", "(-)"].contains(&field))
             && !split_fields(line, delimiter).any(looks_numeric)
         {
             names
@@ -146,8 +167,13 @@ impl Sheet {
             return false;
         };
         drop(shapes);
-        (self.names, self.delimiter, self.header_line, self.skipped) =
-            (vec![Heading::default(); width], delimiter, index + 1, index);
+        // Unknown names above the rows still serve to say which columns went unused.
+        let above = self.opening().into_iter().rfind(|line| line.0 < index).map_or("", |line| line.1);
+        let names: Vec<Heading> = split_fields(above.trim_start_matches(['#', '%']), delimiter)
+            .map(|text| Heading { text: text.into(), ..Heading::default() })
+            .collect();
+        let names = if names.len() == width { names } else { vec![Heading::default(); width] };
+        (self.names, self.delimiter, self.header_line, self.skipped) = (names, delimiter, index + 1, index);
         true
     }
 
@@ -163,6 +189,19 @@ impl Sheet {
     pub fn preamble(&self) -> impl Iterator<Item = &str> {
         let lines = self.text.lines().take_while(|line| is_comment(line) || is_blank(line));
         lines.map(|line| line.trim_start_matches(['#', ' ']))
+    }
+
+    /// Whether no column is known by its name.
+    pub fn is_bare(&self) -> bool {
+        !self.names.iter().any(Heading::is_known)
+    }
+
+    /// The numbers of the first rows, where they are plain ones.
+    pub fn first_rows(&self) -> Vec<Vec<f64>> {
+        let numbers = |line: &str| {
+            split_fields(line, self.delimiter).filter_map(|field| parse_number(field.as_bytes())).collect()
+        };
+        self.body().take(1000).map(|(_, line)| numbers(line)).collect()
     }
 
     /// Whether there are rows, and none has a value in this column.

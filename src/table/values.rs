@@ -9,12 +9,18 @@ use super::options::Decimal;
 use super::roles::Roles;
 use super::sheet::Sheet;
 use crate::base::{Error, Result};
+use crate::geometry::Vec3;
 use crate::input::split_fields;
+
+/// What programs give as the phase of what they could not index.
+const NO_PHASE: [&str; 6] = ["-1", "notindexed", "not indexed", "not_indexed", "unindexed", "zero solutions"];
 
 pub struct ColumnValues {
     pub lines: Vec<u32>,
     numbers: Vec<(&'static str, Vec<f64>)>,
     pub phases: Option<(Vec<String>, Vec<u32>)>,
+    /// The positions of the rows that were left out for having no crystal.
+    pub unindexed: Vec<Vec3>,
 }
 
 impl ColumnValues {
@@ -25,7 +31,7 @@ impl ColumnValues {
         decimal: Option<Decimal>,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let rows = rows(sheet, roles, warnings)?;
+        let (rows, unindexed) = rows(sheet, roles, warnings)?;
         check_widths(sheet, &rows, roles, warnings)?;
         let field =
             |row: usize, column: usize| split_fields(rows[row].1, sheet.delimiter).nth(column).unwrap_or("");
@@ -52,7 +58,7 @@ impl ColumnValues {
             let mut indices = HashMap::new();
             let mut names = Vec::new();
             let mut index_of = |name| {
-                *indices.entry(name).or_insert_with(|| {
+                *indices.entry(str::to_lowercase(name)).or_insert_with(|| {
                     names.push(str::replace(name, "\"\"", "\""));
                     names.len() as u32 - 1
                 })
@@ -60,7 +66,19 @@ impl ColumnValues {
             let of_rows = (0..rows.len()).map(|row| index_of(field(row, column))).collect();
             (names, of_rows)
         });
-        Ok(Self { lines: rows.iter().map(|row| row.0).collect(), numbers, phases })
+        let position = |line: &str| {
+            let along = |role: &str| {
+                marks.parse(split_fields(line, sheet.delimiter).nth(roles.column(role)?)?, false)
+            };
+            Some(Vec3::new(along("x")?, along("y")?, along("z").unwrap_or(0.0)))
+        };
+        let unindexed = unindexed.into_iter().filter_map(position).collect();
+        Ok(Self { lines: rows.iter().map(|row| row.0).collect(), numbers, phases, unindexed })
+    }
+
+    /// Whether the role's values have not been taken.
+    pub fn holds(&self, role: &str) -> bool {
+        self.numbers.iter().any(|entry| entry.0 == role)
     }
 
     pub fn take(&mut self, role: &str) -> Option<Vec<f64>> {
@@ -69,9 +87,16 @@ impl ColumnValues {
     }
 }
 
-/// The rows, with their line numbers.
-fn rows<'a>(sheet: &'a Sheet, roles: &Roles, warnings: &mut Vec<String>) -> Result<Vec<(u32, &'a str)>> {
-    let mut rows: Vec<(u32, &str)> = sheet.body().collect();
+/// A row, with its line number.
+type NumberedRow<'a> = (u32, &'a str);
+
+/// The rows that count, and those that have no crystal.
+fn rows<'a>(
+    sheet: &'a Sheet,
+    roles: &Roles,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<NumberedRow<'a>>, Vec<&'a str>)> {
+    let rows: Vec<NumberedRow> = sheet.body().collect();
     let last_line = rows.last().map_or(sheet.header_line, |row| row.0 as usize);
     if rows.len() < sheet.promised.unwrap_or(1) {
         return Err(Error::at_line(
@@ -88,23 +113,29 @@ fn rows<'a>(sheet: &'a Sheet, roles: &Roles, warnings: &mut Vec<String>) -> Resu
                 .iter()
                 .any(|word| first.trim_end_matches(':').eq_ignore_ascii_case(word))
     };
-    let is_anti_grain = |line: &str| {
-        phase_column.and_then(|column| split_fields(line, sheet.delimiter).nth(column)) == Some("-1")
+    let is_unindexed = |line: &str| {
+        let field = |column: Option<usize>| split_fields(line, sheet.delimiter).nth(column?);
+        let names_no_phase = |name: &str| NO_PHASE.iter().any(|word| name.eq_ignore_ascii_case(word));
+        // With a phase of its own, a row that lacks angles is a fault.
+        field(phase_column).map_or_else(
+            || field(roles.column("phi1")).is_some_and(|angle| angle.eq_ignore_ascii_case("nan")),
+            names_no_phase,
+        )
     };
-    let dropped: Vec<u32> = rows
-        .par_iter()
-        .filter(|(_, line)| is_summary(line) || is_anti_grain(line))
-        .map(|row| row.0)
-        .collect();
-    if let Some(first) = dropped.first() {
+    let (dropped, kept): (Vec<NumberedRow>, Vec<NumberedRow>) =
+        rows.into_par_iter().partition(|(_, line)| is_summary(line) || is_unindexed(line));
+    if let Some((first, _)) = dropped.first() {
         warnings.push(format!(
-            "{}: left out {} rows of totals or of phase -1, the first at line {first}",
+            "{}: left out {} rows of totals, of phase -1 or notIndexed, the first at line {first}",
             sheet.path.display(),
             dropped.len()
         ));
-        rows.retain(|row| dropped.binary_search(&row.0).is_err());
     }
-    if rows.is_empty() { Err(sheet.error("the table has no grain")) } else { Ok(rows) }
+    if kept.is_empty() {
+        Err(sheet.error("the table has no grain"))
+    } else {
+        Ok((kept, dropped.into_iter().map(|row| row.1).collect()))
+    }
 }
 
 /// Refuses a row with too few fields or too many.

@@ -7,6 +7,6 @@ pub use interface::{
     Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
 };
 pub use laguerre::{
-    BuildError, Findings, LaguerreCells, MAX_LAMELLAE, Method, Slicing, Spacing, StopRule, build_laguerre,
-    laguerre_files, restore_laguerre,
+    BuildError, Findings, LaguerreCells, MAX_LAMELLAE, Method, Seeds, Slicing, Spacing, StopRule,
+    build_laguerre, laguerre_files, restore_laguerre,
 };

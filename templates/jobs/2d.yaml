@@ -4,9 +4,9 @@ domain:
 phases:
   - name: aluminium
     diameter:
-      mixture:                 # the weights are shares of the grains, by number
+      mixture:                 # `weight` is a share of the grains, `fraction` of the area
         - {weight: 0.8, normal: {mean: 8, sd: 1.5}}
         - {weight: 0.2, lognormal: {mean: 25, sd: 4}}
-mesh: {cells: 300}
+mesh: {cells: 300, volumes: exact}
 output:
   abaqus: {plane: strain}      # or stress

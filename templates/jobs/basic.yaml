@@ -15,6 +15,7 @@ tessellation:
 mesh:
   type: voxel
   cells: 64                    # along the longest side
+  volumes: exact               # each grain gets its share of the voxels; or sampled
 load: {type: uniaxial, axis: x, strain: 0.01}
 output:
   formats: [abaqus, vtk, damask, report]

@@ -10,4 +10,4 @@ phases:
     material:                  # a preset, with any value overridden
       preset: martensite
       plastic: {xi_0_sl: [420, 470]}
-mesh: {cells: 60}
+mesh: {cells: 60, volumes: exact}

@@ -1,8 +1,9 @@
 # A periodic polycrystal with the phases, grain sizes and texture of an EBSD map.
 ebsd:
-  file: scan.ang               # .ang, .ctf, .cpr, .h5oina, .dream3d, a folder of slices or a table
+  file: scan.ang               # a map in any vendor's format, a folder of slices or a table
   grains: 500
   frame: none                  # how the Euler frame lies in the map: edax1 to edax4, oxford_mtex
   threshold: 10                # degrees between grains
   # match_neighbours: true     # also the disorientations between neighbours
 # tessellation: {aspect: ebsd} # also the mean grain shape
+mesh: {volumes: exact}         # each grain gets its share of the voxels

@@ -4,3 +4,4 @@ ebsd:
   fit: true
 mesh:
   type: voxel                  # or tri or quad for a map, tet or hex for a stack
+  volumes: exact               # each grain gets its share of the voxels

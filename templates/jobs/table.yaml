@@ -4,8 +4,9 @@ domain:
   periodic: false
 phases:
   - name: nickel
-    # A header, then a row a grain: volume (or diameter), and optionally x, y, z, phi1, Phi, phi2.
+    # A header, then a row a grain: any of volume (or diameter); x, y, z; phi1, Phi, phi2.
     table: grains.csv
     # table: {file: grains.txt, columns: {volume: 4}, angles: radians}
 tessellation:
   lloyd_steps: 0               # keep the positions of the table
+mesh: {volumes: exact}         # each grain gets its share of the voxels

@@ -3,7 +3,7 @@ phases:
   - name: copper
     grains: 100
     diameter: {lognormal: {mean: 20, sd: 5}}
-mesh: {cells: 32}
+mesh: {cells: 32, volumes: exact}
 load: {type: uniaxial, axis: z, strain: 0.005, cycles: 3, rate: 1.0e-3}
 output:
   abaqus:

@@ -13,4 +13,8 @@ plastic:
   xi_inf_sl: 96.4
   h_0_sl-sl: 350
   h_sl-sl: [1, 1, 5.123, 0.574, 1.123, 1.123, 1]
-parameters: {icams_alloy: 2}
+parameters:
+  icams_alloy: 2
+  # Huang's UMAT cannot take these interactions. This factor on the hardening and this latent ratio
+  # were fitted to DAMASK at a strain of 1 %, for single crystals and for a Taylor aggregate.
+  huang_fit: {hardening: 0.85, latent: 1.55, interactions: [1, 1, 5.123, 0.574, 1.123, 1.123, 1]}

@@ -13,4 +13,3 @@ plastic:
   xi_inf_sl: 470
   h_0_sl-sl: 1120
   h_sl-sl: [1, 1, 5.123, 0.574, 1.123, 1.123, 1]
-parameters: {icams_alloy: 6}

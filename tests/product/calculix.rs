@@ -25,6 +25,10 @@ fn stiffness([c11, c12, c13, c33, c44, c66]: [f64; 6], r: Matrix3<f64>) -> Matri
         }
         () => 0.0,
     };
+    turned(crystal, r)
+}
+
+pub fn turned(crystal: impl Fn([usize; 4]) -> f64, r: Matrix3<f64>) -> Matrix6<f64> {
     Matrix6::from_fn(|row, column| {
         let ((i, j), (k, l)) = (PAIRS[row], PAIRS[column]);
         let all = (0..81).map(|n| [n % 3, n / 3 % 3, n / 9 % 3, n / 27]);
@@ -60,7 +64,7 @@ fn solve(scratch: &Scratch) -> Vec<Vector6<f64>> {
     scratch.output("rve.dat").split(" stresses (elem").skip(1).map(mean).collect()
 }
 
-fn job(phases: &str, domain: &str, mesh: &str, load: &str, deck: &str) -> String {
+pub fn job(phases: &str, domain: &str, mesh: &str, load: &str, deck: &str) -> String {
     format!(
         "{{phases: {phases}, domain: {domain}, mesh: {mesh}, load: {load}, output: {{formats: \
              [abaqus], abaqus: {{solver: calculix, {deck}}}}}}}"
@@ -71,11 +75,11 @@ fn single_crystal(material: &str) -> String {
     format!("[{{name: {material}, grains: 2, orientations: {{euler: {EULER:?}}}}}]")
 }
 
-fn measured_stiffness(scratch: &Scratch) -> Matrix6<f64> {
+pub fn measured_stiffness(scratch: &Scratch) -> Matrix6<f64> {
     Matrix6::from_columns(&solve(scratch)) / 1e-4
 }
 
-fn error(found: Matrix6<f64>, exact: Matrix6<f64>) -> f64 {
+pub fn error(found: Matrix6<f64>, exact: Matrix6<f64>) -> f64 {
     (found - exact).amax() / exact.amax()
 }
 

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::support::Scratch;
 
-const PRESETS: [&str; 8] =
+pub const PRESETS: [&str; 8] =
     ["aluminium", "copper", "nickel", "austenite", "ferrite", "martensite", "titanium", "magnesium"];
 
 /// Parses YAML that has none of what the built-in parser rejects.
@@ -171,4 +171,19 @@ fn a_load_is_in_pascals_and_takes_the_time_of_its_rate() {
     assert_eq!(matrix(0, "F"), json!([["x", "x", 0.0], [0.0, 1.02, 0.0], ["x", "x", "x"]]));
     assert_eq!((&matrix(1, "F")[1][1], &matrix(2, "P")[1][1]), (&json!(0.99), &json!(2.5e8)));
     assert_eq!([0, 1, 2].map(|step| steps[step]["discretization"]["t"].clone()), [2.0, 3.0, 7.0]);
+}
+
+#[test]
+fn increments_start_below_yield_and_the_onset_of_a_long_step_is_a_step_of_its_own() {
+    let scratch =
+        Scratch::after("{phases: [{name: copper, grains: 1}], mesh: {cells: 2}, load: {strain: 0.2}}");
+    let file = plain_yaml(&scratch.output("damask/load.yaml"));
+    let [onset, rest] = [0, 1].map(|step| &file["loadstep"][step]);
+    assert_eq!(
+        [onset, rest].map(|step| step["boundary_conditions"]["mechanical"]["F"][0][0].as_f64().unwrap()),
+        [1.01, 1.2]
+    );
+    let [growth, count] = ["r", "N"].map(|key| onset["discretization"][key].as_f64().unwrap());
+    let first = 0.01 * (growth - 1.0) / (growth.powf(count) - 1.0);
+    assert!(first < 1.6 / 54_640.0 && first * growth.powf(count - 1.0) < 2.6e-4);
 }

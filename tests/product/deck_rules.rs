@@ -192,7 +192,7 @@ fn flat_faces_have_their_node_sets() {
         let deck = Scratch::after(&format!("{{phases: [{{grains: 9}}], {rest}}}")).output("rve.inp");
         let sets = cards(&deck)
             .into_iter()
-            .filter(|card| card.keyword == "*NSET" && card.options["NSET"] != "PINNED");
+            .filter(|card| card.keyword == "*NSET" && card.options["NSET"].starts_with(['X', 'Y', 'Z']));
         sets.map(|card| (card.options["NSET"].clone(), card.numbers().len())).collect()
     };
     let voxels = sets("mesh: {cells: [2, 3, 4]}");

@@ -3,35 +3,10 @@
 use serde_json::Value;
 
 use crate::maps::{ang, ctf, phase_block};
-use crate::support::{Scratch, euler_of, rotation, same_orientation, shared};
+use crate::support::{Scratch, assert_agrees, euler_of, number, rotation, same_orientation, shared, survey};
 
 const A: [f64; 3] = [30.0, 40.0, 50.0];
 const B: [f64; 3] = [100.0, 70.0, 10.0];
-
-fn survey(scratch: &Scratch, file: &str, flags: &[&str]) -> Value {
-    serde_json::from_str(&scratch.succeeds(&[&["ebsd", file, "--json"], flags].concat())).unwrap()
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
-}
-
-/// Every figure of `expected` that is not null, to the digits that it was printed with.
-fn assert_agrees(expected: &Value, found: &Value, place: &str) {
-    match expected {
-        Value::Object(map) => {
-            map.iter().for_each(|(key, value)| assert_agrees(value, &found[key], &format!("{place}.{key}")))
-        }
-        Value::Array(items) => {
-            items.iter().enumerate().for_each(|(at, item)| assert_agrees(item, &found[at], place))
-        }
-        Value::Number(_) => assert!(
-            (number(expected) - number(found)).abs() <= 2e-6 * number(expected).abs(),
-            "{place}: {found}"
-        ),
-        _ => assert!(expected.is_null() || expected == found, "{place}: {found}"),
-    }
-}
 
 #[test]
 fn real_files_give_their_reference_figures() {

@@ -34,9 +34,11 @@ fn default_meshes_reach_their_quality() {
         (2, "{type: quad}", 0.0, 0.3, 0.7),
     ] {
         let found = lognormal(dim, 200, mesh);
-        let figure = |key: &str| found[key].as_f64().unwrap_or(0.0);
+        let figure = |key: &str| found[key].as_f64().unwrap();
         assert!(
-            figure("min_angle") >= angle && figure("min_quality") >= least && figure("mean_quality") >= mean,
+            (angle == 0.0 || figure("min_angle") >= angle)
+                && figure("min_quality") >= least
+                && figure("mean_quality") >= mean,
             "{found}"
         );
         assert!(

@@ -21,22 +21,28 @@ fn say_skipped(reason: &str) {
     std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
-/// A file of the shared data, which a plain clone does not have.
+/// A file of the shared data, which a plain clone does not have. With GRAINSMITH_REQUIRE_PEERS set, it must be there.
 pub fn shared(path: &str) -> Option<PathBuf> {
     let path = repository("../shared").join(path);
-    if !path.exists() {
-        say_skipped(&format!("{} is absent", path.display()));
-    }
-    path.canonicalize().ok()
+    found(path.exists(), &path.display().to_string()).then(|| path.canonicalize().unwrap())
 }
 
 /// Whether a program is installed. With GRAINSMITH_REQUIRE_PEERS set, it must be.
 pub fn has_program(name: &str) -> bool {
-    found(
-        std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
-            .any(|folder| folder.join(name).is_file()),
-        name,
-    )
+    found(is_on_path(name), name)
+}
+
+/// The same, for a program that has no package and so is never required.
+pub fn has_optional_program(name: &str) -> bool {
+    if !is_on_path(name) {
+        say_skipped(&format!("{name} is absent"));
+    }
+    is_on_path(name)
+}
+
+fn is_on_path(name: &str) -> bool {
+    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
+        .any(|folder| folder.join(name).is_file())
 }
 
 pub fn has_modules(names: &str) -> bool {
@@ -47,7 +53,7 @@ pub fn has_modules(names: &str) -> bool {
 fn found(is_there: bool, what: &str) -> bool {
     if !is_there {
         assert!(std::env::var_os("GRAINSMITH_REQUIRE_PEERS").is_none(), "{what} is required");
-        say_skipped(&format!("{what} is not installed"));
+        say_skipped(&format!("{what} is absent"));
     }
     is_there
 }
@@ -169,6 +175,31 @@ impl Scratch {
         }
         files
     }
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+/// Every figure of `expected` that is not null, to the digits that it was printed with.
+pub fn assert_agrees(expected: &Value, found: &Value, place: &str) {
+    match expected {
+        Value::Object(map) => {
+            map.iter().for_each(|(key, value)| assert_agrees(value, &found[key], &format!("{place}.{key}")))
+        }
+        Value::Array(items) => {
+            items.iter().enumerate().for_each(|(at, item)| assert_agrees(item, &found[at], place))
+        }
+        Value::Number(_) => assert!(
+            (number(expected) - number(found)).abs() <= 2e-6 * number(expected).abs(),
+            "{place}: {found}"
+        ),
+        _ => assert!(expected.is_null() || expected == found, "{place}: {found}"),
+    }
+}
+
+pub fn survey(scratch: &Scratch, file: &str, flags: &[&str]) -> Value {
+    serde_json::from_str(&scratch.succeeds(&[&["ebsd", file, "--json"], flags].concat())).unwrap()
 }
 
 pub fn euler_of(row: &Row) -> [f64; 3] {

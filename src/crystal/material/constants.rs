@@ -4,44 +4,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::elastic_keys::{Elastic, independent_constants};
 use super::elasticity::Stiffness;
+use super::lattice::Lattice;
+use super::slip::{Plastic, SlipParameter, least_strength};
 use crate::base::{Error, KeyContext, Result, positive, require};
 use crate::crystal::symmetry::Laue;
 use crate::input::ShortOrLong;
-
-/// A Bravais lattice, by its Pearson symbol.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-pub enum Lattice {
-    #[serde(rename = "cF", alias = "fcc")]
-    Fcc,
-    #[serde(rename = "cI", alias = "bcc")]
-    Bcc,
-    #[serde(rename = "hP", alias = "hcp")]
-    Hexagonal,
-    #[serde(rename = "tI", alias = "bct")]
-    Tetragonal,
-}
-
-impl Lattice {
-    pub fn symbol(self) -> &'static str {
-        ["cF", "cI", "hP", "tI"][self as usize]
-    }
-
-    pub fn laue(self) -> Laue {
-        [Laue::Cubic, Laue::Cubic, Laue::Hexagonal, Laue::Tetragonal][self as usize]
-    }
-
-    /// The systems in each of DAMASK's slip families, and the interaction coefficients that
-    /// the families up to each one need.
-    fn slip_families(self) -> (&'static [u32], &'static [usize]) {
-        match self {
-            Self::Fcc => (&[12, 6], &[7, 13]),
-            Self::Bcc => (&[12, 12, 24], &[7, 24, 28]),
-            Self::Hexagonal => (&[3, 3, 6, 12, 6], &[2, 8, 19, 46, 69]),
-            Self::Tetragonal => (&[2, 2, 2, 4, 2, 4, 2, 2, 4, 8, 4, 8, 8], &[182; 13]),
-        }
-    }
-}
 
 /// A material as written in a job or a preset. Each key overrides the preset's.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -50,7 +19,7 @@ pub struct MaterialSpec {
     /// The preset to start from.
     pub preset: Option<String>,
     pub lattice: Option<Lattice>,
-    /// The axial ratio of a hexagonal or tetragonal lattice.
+    /// The axial ratio of a hexagonal, trigonal or tetragonal lattice.
     #[serde(rename = "c/a", alias = "c_over_a")]
     pub c_over_a: Option<f64>,
     pub elastic: Option<Elastic>,
@@ -62,54 +31,13 @@ pub struct MaterialSpec {
     pub parameters: Option<Map<String, Value>>,
 }
 
-/// Textbook elastic constants, in GPa.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, rename_all = "UPPERCASE")]
-pub struct Elastic {
-    pub c11: Option<f64>,
-    pub c12: Option<f64>,
-    pub c13: Option<f64>,
-    pub c33: Option<f64>,
-    pub c44: Option<f64>,
-    pub c66: Option<f64>,
-}
-
-type PerFamily = Option<ShortOrLong<f64, Vec<f64>>>;
-
-/// Slip parameters under DAMASK's names, in MPa and seconds: one number, or one a slip family.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Plastic {
-    /// The active systems of each family.
-    #[serde(rename = "N_sl")]
-    pub systems: Option<Vec<u32>>,
-    pub dot_gamma_0_sl: PerFamily,
-    pub n_sl: PerFamily,
-    pub a_sl: PerFamily,
-    pub xi_0_sl: PerFamily,
-    pub xi_inf_sl: PerFamily,
-    #[serde(rename = "h_0_sl-sl")]
-    pub hardening: PerFamily,
-    /// The interaction coefficients.
-    #[serde(rename = "h_sl-sl")]
-    pub interaction: PerFamily,
-}
-
-/// One checked parameter of the power law.
-#[derive(Clone, Debug)]
-pub struct SlipParameter {
-    pub name: &'static str,
-    pub is_stress: bool,
-    pub values: Vec<f64>,
-}
-
 /// A complete and checked material.
 #[derive(Clone, Debug)]
 pub struct Material {
     pub lattice: Lattice,
+    /// The highest group of its crystal system that leaves its stiffness as it is.
+    pub laue: Laue,
     pub c_over_a: Option<f64>,
-    /// The independent constants as (suffix, GPa), such as ("11", 168.4).
-    pub constants: Vec<(&'static str, f64)>,
     /// In MPa, in the crystal's axes.
     pub stiffness: Stiffness,
     /// Empty for an elastic material.
@@ -121,19 +49,30 @@ pub struct Material {
 impl Material {
     /// Checks a specification in which nothing is left to a preset.
     pub fn new(spec: MaterialSpec) -> Result<Self> {
-        let lattice = spec
-            .lattice
-            .ok_or_else(|| Error::input("needs a `preset`, or a `lattice` and `elastic` constants"))?;
-        let (symbol, is_cubic) = (lattice.symbol(), lattice.laue().is_cubic());
-        require!(is_cubic || spec.c_over_a.is_some(), "c/a", "the lattice {symbol} needs its axial ratio");
+        let lattice = spec.lattice.ok_or_else(|| {
+            Error::input(
+                "needs a `preset`, a `lattice` and `elastic` constants, or `elastic: {E: ..., nu: ...}`",
+            )
+        })?;
+        let (symbol, is_cubic) = (lattice.symbol(), lattice.is_cubic());
+        let needs_ratio = matches!(lattice, Lattice::Hexagonal | Lattice::Tetragonal);
         require!(
-            !is_cubic || spec.c_over_a.is_none(),
+            !needs_ratio || spec.c_over_a.is_some(),
             "c/a",
-            "the cubic lattice {symbol} has no axial ratio"
+            "the lattice {symbol} needs its axial ratio"
+        );
+        require!(
+            lattice.has_axial_ratio() || spec.c_over_a.is_none(),
+            "c/a",
+            "the lattice {symbol} has no axial ratio"
         );
         let c_over_a = spec.c_over_a.map(|ratio| positive("c/a", ratio)).transpose()?;
-        let (constants, stiffness) =
-            spec.elastic.clone().unwrap_or_default().check(lattice).under_key("elastic")?;
+        let elastic = spec.elastic.clone().unwrap_or_default().spelt_out(lattice).under_key("elastic")?;
+        let gigapascals = elastic.stiffness(lattice).under_key("elastic")?;
+        let stiffness = Stiffness(gigapascals.0 * 1e3);
+        let laue = lattice.laue_groups().iter().copied().find(|&laue| stiffness.has_symmetry(laue)).ok_or_else(|| {
+  Error::at_key("elastic", "couples more than one axis allows: give C15, C25, C35 and C46 for a two-fold axis along y, or their like for x or z")
+})?;
         let slip = match &spec.plastic {
             Some(ShortOrLong::Long(plastic)) => plastic.check(lattice).under_key("plastic")?,
             Some(ShortOrLong::Short(true)) => {
@@ -147,80 +86,41 @@ impl Material {
             require!(block.contains_key("mechanical"), "damask", "must have a `mechanical` entry");
             require!(is_cubic || block.contains_key("c/a"), "damask", "must have `c/a`");
         }
-        Ok(Self { lattice, c_over_a, constants, stiffness, slip, spec })
+        Ok(Self {
+            lattice,
+            laue,
+            c_over_a,
+            stiffness,
+            slip,
+            spec: MaterialSpec { elastic: Some(elastic), ..spec },
+        })
     }
-}
 
-impl Elastic {
-    fn check(&self, lattice: Lattice) -> Result<(Vec<(&'static str, f64)>, Stiffness)> {
-        let given = [
-            ("11", self.c11),
-            ("12", self.c12),
-            ("44", self.c44),
-            ("13", self.c13),
-            ("33", self.c33),
-            ("66", self.c66),
-        ];
-        let (needed, implied) = given.split_at([3, 3, 5, 6][lattice as usize]);
-        let missing = |suffix| Error::input(format!("the lattice {} needs C{suffix}", lattice.symbol()));
-        let constants =
-            needed.iter().map(|&(suffix, value)| Ok((suffix, value.ok_or_else(|| missing(suffix))?)));
-        let constants = constants.collect::<Result<Vec<_>>>()?;
-        for (suffix, value) in implied {
-            require!(
-                value.is_none(),
-                &format!("C{suffix}"),
-                "follows from the others in the lattice {}",
-                lattice.symbol()
-            );
-        }
-        for (suffix, value) in &constants {
-            require!(value.abs() < 5000.0, &format!("C{suffix}"), "is {value}, and must be in GPa");
-        }
-        let [c11, c12, c44] = [0, 1, 2].map(|at| constants[at].1);
-        let c66 = self.c66.unwrap_or(if lattice == Lattice::Hexagonal { 0.5 * (c11 - c12) } else { c44 });
-        let all = [c11, c12, self.c13.unwrap_or(c12), self.c33.unwrap_or(c11), c44, c66];
-        let stiffness = Stiffness::tetragonal(all.map(|gigapascals| 1e3 * gigapascals));
-        if !stiffness.is_stable() {
-            return Err(Error::input("the stiffness is not positive definite, so no solver could use it"));
-        }
-        Ok((constants, stiffness))
+    /// The constants that define it in a lattice, by their suffixes and in MPa.
+    pub fn constants(&self, lattice: Lattice) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let (needed, optional) = independent_constants(lattice);
+        // Rounding gives back the digits that were typed in GPa.
+        let with_value = |&suffix: &usize| (suffix, (self.stiffness.constant(suffix) * 1e6).round() / 1e6);
+        needed.iter().map(with_value).chain(optional.iter().map(with_value).filter(|entry| entry.1 != 0.0))
     }
-}
 
-impl Plastic {
-    fn check(&self, lattice: Lattice) -> Result<Vec<SlipParameter>> {
-        let (families, interactions) = lattice.slip_families();
-        let systems = self.systems.clone().unwrap_or_default();
-        let fits = systems.len() <= families.len()
-            && systems.iter().zip(families).all(|(active, all)| active <= all);
-        require!(
-            fits && systems.iter().any(|&active| active > 0),
-            "N_sl",
-            "must list the active systems of each family, at most {families:?}"
-        );
-        let counts = systems.iter().map(|&active| f64::from(active)).collect();
-        let mut slip = vec![SlipParameter { name: "N_sl", is_stress: false, values: counts }];
-        for (name, is_stress, given) in [
-            ("dot_gamma_0_sl", false, &self.dot_gamma_0_sl),
-            ("n_sl", false, &self.n_sl),
-            ("a_sl", false, &self.a_sl),
-            ("xi_0_sl", true, &self.xi_0_sl),
-            ("xi_inf_sl", true, &self.xi_inf_sl),
-            ("h_0_sl-sl", true, &self.hardening),
-        ] {
-            let values = given.as_ref().map_or_else(Vec::new, |given| given.repeated(systems.len()));
-            require!(values.len() == systems.len(), name, "needs one number, or one for each entry of N_sl");
-            for (&value, _) in values.iter().zip(&systems).filter(|&(_, &active)| active > 0) {
-                require!(value > 0.0 || (value == 0.0 && name == "h_0_sl-sl"), name, "must be above zero");
-                require!(!is_stress || value < 2e6, name, "is {value}, and must be in MPa");
-            }
-            slip.push(SlipParameter { name, is_stress, values });
+    /// The lattice under which DAMASK gives it the right stiffness, if there is one.
+    pub fn damask_lattice(&self) -> Option<Lattice> {
+        if self.lattice.slip_families().is_some() {
+            (self.spec.damask.is_some() || self.laue == self.lattice.laue_groups()[0]).then_some(self.lattice)
+        } else {
+            self.stiffness.has_symmetry(Laue::Cubic).then_some(Lattice::Fcc)
         }
-        let needed = interactions[systems.len() - 1];
-        let values = self.interaction.as_ref().map_or_else(Vec::new, |given| given.repeated(needed));
-        require!(values.len() >= needed, "h_sl-sl", "needs one number, or a list of {needed}");
-        slip.push(SlipParameter { name: "h_sl-sl", is_stress: false, values });
-        Ok(slip)
+    }
+
+    /// Roughly the strain at which it starts to slip.
+    pub fn yield_strain(&self) -> Option<f64> {
+        Some(least_strength(&self.slip)? / self.stiffness.shear_modulus())
+    }
+
+    /// Whether orientations measured with this symmetry mean the same for this material.
+    pub fn suits(&self, measured: Laue) -> bool {
+        self.stiffness.has_symmetry(measured)
+            && (self.slip.is_empty() || self.lattice.laue_groups().contains(&measured))
     }
 }

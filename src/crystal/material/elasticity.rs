@@ -3,6 +3,10 @@
 use nalgebra::Matrix6;
 
 use crate::crystal::orientation::Orientation;
+use crate::crystal::symmetry::{Laue, Symmetry};
+
+/// The textbook's number for each row.
+const TEXTBOOK: [usize; 6] = [1, 2, 3, 6, 5, 4];
 
 /// In Abaqus's order 11, 22, 33, 12, 13, 23, for engineering shear strains.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +23,34 @@ impl Stiffness {
             (matrix[(row, column)], matrix[(column, row)]) = (value, value);
         }
         Self(matrix)
+    }
+
+    /// The suffix of the textbook constant at a place, such as 44 for the last.
+    pub fn suffix(row: usize, column: usize) -> usize {
+        let [a, b] = [row, column].map(|place| TEXTBOOK[place]);
+        10 * a.min(b) + a.max(b)
+    }
+
+    /// The textbook constant that has this suffix.
+    pub fn constant(&self, suffix: usize) -> f64 {
+        // The renumbering is its own inverse.
+        self.0[(TEXTBOOK[suffix / 10 - 1] - 1, TEXTBOOK[suffix % 10 - 1] - 1)]
+    }
+
+    /// Whether no rotation of a Laue group changes it.
+    pub fn has_symmetry(&self, laue: Laue) -> bool {
+        let is_kept =
+            |&rotation: &Orientation| (self.in_sample(rotation).0 - self.0).amax() < 1e-9 * self.0.amax();
+        Symmetry::new(laue).rotations.iter().all(is_kept)
+    }
+
+    pub fn is_isotropic(&self) -> bool {
+        self.has_symmetry(Laue::Cubic) && self.has_symmetry(Laue::Hexagonal)
+    }
+
+    /// The upper triangle of the first rows, column by column.
+    pub fn triangle(self, rows: usize) -> impl Iterator<Item = f64> {
+        (0..rows).flat_map(move |column| (0..=column).map(move |row| self.0[(row, column)]))
     }
 
     pub fn is_stable(&self) -> bool {

@@ -41,7 +41,7 @@ impl GrainSet {
                 values.extend([grain.points as f64, aspect_ratio(dim, &spread), f64::from(neighbours)]);
             }
             let values: Vec<String> = values.iter().map(f64::to_string).collect();
-            writeln!(text, "{number},{},{}", csv_field(&phases[grain.phase].name), values.join(",")).ok();
+            writeln!(text, "{number},{},{}", csv_field(phases[grain.phase].name()), values.join(",")).ok();
         }
         text
     }

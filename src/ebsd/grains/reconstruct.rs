@@ -1,18 +1,18 @@
 //! Grains from a map: connected points of one phase whose neighbours differ by less than a threshold.
 
-use nalgebra::{Matrix3, Quaternion};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use rustc_hash::FxHashSet;
 
-use super::set::{GrainSet, MeasuredGrain};
+use super::periodic::{circular_means, wraps_around};
+use super::set::{GrainSet, NO_GRAIN};
+use super::sums::GrainSums;
 use crate::base::{Result, require};
-use crate::crystal::{Orientation, Symmetry};
+use crate::crystal::Symmetry;
 use crate::ebsd::grid::ScanGrid;
 use crate::ebsd::map::Map;
 use crate::ebsd::point::Point;
-use crate::geometry::{Unit, Vec3};
-
-const NONE: u32 = u32::MAX;
+use crate::geometry::{Domain, Unit, Vec3};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Criteria {
@@ -37,38 +37,74 @@ pub fn reconstruct(map: &Map, criteria: Criteria, unit: Unit) -> Result<Option<R
         "is in degrees, above 0 and at most 180"
     );
     let Some(grid) = &map.grid else { return Ok(None) };
-    let symmetries: Vec<Symmetry> = map.phases.iter().map(|phase| Symmetry::new(phase.laue)).collect();
-    let mut labels = components(map, grid, &symmetries, libm::cos(0.5 * criteria.threshold.to_radians()));
+    let symmetries: Vec<Symmetry> = map.phases.iter().map(|phase| Symmetry::new(phase.laue())).collect();
+    let mut labels = match &map.features {
+        Some(features) => first_points(map, features),
+        None => components(map, grid, &symmetries, libm::cos(0.5 * criteria.threshold.to_radians())),
+    };
+    let periodic = [0, 1, 2].map(|axis| map.features.is_some() && wraps_around(grid, &labels, axis));
     let mut numbers = vec![0_u32; labels.len()];
-    labels.iter().filter(|&&root| root != NONE).for_each(|&root| numbers[root as usize] += 1);
+    labels.iter().filter(|&&root| root != NO_GRAIN).for_each(|&root| numbers[root as usize] += 1);
     let largest_grain_points = numbers.iter().max().map_or(0, |&points| points as usize);
     let mut grains = Vec::new();
     for (root, number) in numbers.iter_mut().enumerate() {
-        let points = std::mem::replace(number, NONE) as usize;
+        let points = std::mem::replace(number, NO_GRAIN) as usize;
         if points >= criteria.min_points.max(1) {
             *number = grains.len() as u32;
-            grains.push(Sums::new(&map.points[root], points));
+            grains.push(GrainSums::new(&map.points[root], points));
         }
     }
-    labels.par_iter_mut().filter(|root| **root != NONE).for_each(|root| *root = numbers[*root as usize]);
+    labels.par_iter_mut().filter(|root| **root != NO_GRAIN).for_each(|root| *root = numbers[*root as usize]);
     drop(numbers);
 
-    for (point, &label) in map.points.iter().zip(&labels).filter(|entry| *entry.1 != NONE) {
+    for (point, &label) in map.points.iter().zip(&labels).filter(|entry| *entry.1 != NO_GRAIN) {
         let sums = &mut grains[label as usize];
         sums.add_orientation(point, &symmetries[sums.phase]);
     }
     if criteria.fill {
         fill(map, grid, &mut labels);
     }
-    for (point, &label) in map.points.iter().zip(&labels).filter(|entry| *entry.1 != NONE) {
-        grains[label as usize].add_position(point);
+    let [start, sides] = grid.window();
+    let torus = Domain::new(&sides.as_slice()[..grid.dim()], &periodic);
+    let labelled = || {
+        map.points
+            .iter()
+            .zip(&labels)
+            .filter(|entry| *entry.1 != NO_GRAIN)
+            .map(|(point, &label)| (Vec3::from(point.position), label as usize))
+    };
+    if periodic.contains(&true) {
+        let middles = circular_means(&torus, grains.len(), labelled());
+        grains.iter_mut().zip(middles).for_each(|(sums, middle)| sums.move_origin(middle));
+    }
+    for (position, label) in labelled() {
+        let sums = &mut grains[label];
+        sums.add_offset(torus.shortest(position - sums.origin));
     }
     let scale = map.unit.convert(1.0, unit);
     let window = grid.window().map(|corner| corner * scale);
-    let grains = grains.iter().map(|sums| sums.finish(grid, scale)).collect();
-    let set =
-        GrainSet { dim: grid.dim(), grains, neighbours: touching(map, grid, &labels), window: Some(window) };
+    let grains = grains.iter().map(|sums| sums.finish(grid, &torus, start, scale)).collect();
+    let set = GrainSet {
+        dim: grid.dim(),
+        grains,
+        neighbours: touching(map, grid, &labels),
+        window: Some(window),
+        periodic,
+    };
     Ok(Some(Reconstruction { set, largest_grain_points }))
+}
+
+/// For each indexed point of a feature, that feature's first such point.
+fn first_points(map: &Map, features: &[u32]) -> Vec<u32> {
+    let mut firsts = FxHashMap::default();
+    let first_of = |((point, &feature), index): ((&Point, &u32), u32)| {
+        if feature == 0 || point.phase().is_none() {
+            NO_GRAIN
+        } else {
+            *firsts.entry((feature, point.phase)).or_insert(index)
+        }
+    };
+    map.points.iter().zip(features).zip(0..).map(first_of).collect()
 }
 
 /// For each indexed point, the first point of its connected component.
@@ -82,8 +118,9 @@ fn components(map: &Map, grid: &ScanGrid, symmetries: &[Symmetry], least_cosine:
                 .is_some_and(|phase| f64::from(direct.abs()) > least_cosine + 1e-6 || by_symmetry(phase))
     };
     let links_of = |point: &Point| {
-        grid.ahead(point)
-            .map(|other| other.filter(|&other| are_alike(point, &map.points[other as usize])).unwrap_or(NONE))
+        grid.ahead(point).map(|other| {
+            other.filter(|&other| are_alike(point, &map.points[other as usize])).unwrap_or(NO_GRAIN)
+        })
     };
     let mut parents: Vec<u32> = (0..map.points.len() as u32).collect();
     let find = |parents: &mut [u32], mut at: u32| {
@@ -96,7 +133,7 @@ fn components(map: &Map, grid: &ScanGrid, symmetries: &[Symmetry], least_cosine:
     for (block, points) in map.points.chunks(1 << 17).enumerate() {
         let links: Vec<[u32; 4]> = points.par_iter().map(links_of).collect();
         for (links, index) in links.iter().zip((block as u32) << 17..) {
-            for &other in links.iter().filter(|&&other| other != NONE) {
+            for &other in links.iter().filter(|&&other| other != NO_GRAIN) {
                 let (a, b) = (find(&mut parents, index), find(&mut parents, other));
                 parents[a.max(b) as usize] = a.min(b);
             }
@@ -108,21 +145,23 @@ fn components(map: &Map, grid: &ScanGrid, symmetries: &[Symmetry], least_cosine:
         .par_iter_mut()
         .zip(&map.points)
         .filter(|entry| entry.1.phase().is_none())
-        .for_each(|entry| *entry.0 = NONE);
+        .for_each(|entry| *entry.0 = NO_GRAIN);
     parents
 }
 
 /// Grows the grains into the gaps, a layer at a time. A point joins its commonest neighbour.
 fn fill(map: &Map, grid: &ScanGrid, labels: &mut [u32]) {
-    let mut front: Vec<u32> =
-        (0..labels.len() as u32).into_par_iter().filter(|&index| labels[index as usize] == NONE).collect();
+    let mut front: Vec<u32> = (0..labels.len() as u32)
+        .into_par_iter()
+        .filter(|&index| labels[index as usize] == NO_GRAIN)
+        .collect();
     while !front.is_empty() {
         let choose = |&index: &u32| {
             let around = grid
                 .around(&map.points[index as usize])
-                .map(|other| other.map_or(NONE, |other| labels[other as usize]));
+                .map(|other| other.map_or(NO_GRAIN, |other| labels[other as usize]));
             let votes = |label: &u32| around.iter().filter(|&other| other == label).count();
-            Some((index, around.into_iter().filter(|&label| label != NONE).max_by_key(votes)?))
+            Some((index, around.into_iter().filter(|&label| label != NO_GRAIN).max_by_key(votes)?))
         };
         let joined: Vec<(u32, u32)> = front.par_iter().filter_map(choose).collect();
         joined.iter().for_each(|&(index, label)| labels[index as usize] = label);
@@ -130,7 +169,7 @@ fn fill(map: &Map, grid: &ScanGrid, labels: &mut [u32]) {
             .iter()
             .flat_map(|entry| grid.around(&map.points[entry.0 as usize]))
             .flatten()
-            .filter(|&other| labels[other as usize] == NONE)
+            .filter(|&other| labels[other as usize] == NO_GRAIN)
             .collect();
         front.sort_unstable();
         front.dedup();
@@ -143,7 +182,7 @@ fn touching(map: &Map, grid: &ScanGrid, labels: &[u32]) -> Vec<[u32; 2]> {
             grid.ahead(point).into_iter().flatten().map(move |other| (own, labels[other as usize]))
         });
         pairs
-            .filter(|&(a, b)| a != b && a.max(b) != NONE)
+            .filter(|&(a, b)| a != b && a.max(b) != NO_GRAIN)
             .map(|(a, b)| [a.min(b), a.max(b)])
             .collect::<FxHashSet<_>>()
     };
@@ -152,80 +191,4 @@ fn touching(map: &Map, grid: &ScanGrid, labels: &[u32]) -> Vec<[u32; 2]> {
     pairs.par_sort_unstable();
     pairs.dedup();
     pairs
-}
-
-/// Running sums over one grain's points. Positions are measured from its first.
-struct Sums {
-    phase: usize,
-    points: usize,
-    orientation: Quaternion<f64>,
-    origin: Vec3,
-    count: f64,
-    first: Vec3,
-    second: Matrix3<f64>,
-    bounds: [Vec3; 2],
-}
-
-impl Sums {
-    fn new(point: &Point, points: usize) -> Self {
-        let (origin, zero) = (Vec3::from(point.position), Vec3::zeros());
-        let orientation = *point.orientation().0 * 1e-9;
-        Self {
-            phase: point.phase().unwrap_or(0),
-            points,
-            orientation,
-            origin,
-            count: 0.0,
-            first: zero,
-            second: Matrix3::zeros(),
-            bounds: [origin; 2],
-        }
-    }
-
-    /// Adds the equivalent that is nearest to the mean so far.
-    fn add_orientation(&mut self, point: &Point, symmetry: &Symmetry) {
-        let [w, x, y, z] = point.rotation.map(f64::from);
-        let own = Quaternion::new(w, x, y, z);
-        let overlap = own.dot(&self.orientation);
-        // Within 25 degrees, no other equivalent can be nearer.
-        self.orientation += match overlap * overlap > 0.953 * self.orientation.norm_squared() {
-            true => own * overlap.signum(),
-            false => *symmetry.nearest_equivalent(point.orientation(), self.mean()).0,
-        };
-    }
-
-    fn mean(&self) -> Orientation {
-        Orientation(nalgebra::Unit::new_normalize(self.orientation))
-    }
-
-    fn add_position(&mut self, point: &Point) {
-        let position = Vec3::from(point.position);
-        let offset = position - self.origin;
-        self.count += 1.0;
-        self.first += offset;
-        self.second += offset * offset.transpose();
-        self.bounds = [self.bounds[0].inf(&position), self.bounds[1].sup(&position)];
-    }
-
-    fn finish(&self, grid: &ScanGrid, scale: f64) -> MeasuredGrain {
-        let (mean, steps, [start, sides]) =
-            (self.first / self.count, Vec3::from(grid.steps()), grid.window());
-        let at_edge = |axis: usize| {
-            self.bounds[0][axis] < start[axis] + 0.9 * steps[axis]
-                || self.bounds[1][axis] > start[axis] + sides[axis] - 0.9 * steps[axis]
-        };
-        let own = Matrix3::from_diagonal(&steps.map(|step| step * step / 12.0));
-        MeasuredGrain {
-            phase: self.phase,
-            volume: self.count * grid.point_volume() * scale.powi(grid.dim() as i32),
-            centroid: Some(Vec3::from_fn(|axis, _| {
-                if axis < grid.dim() { (self.origin[axis] + mean[axis]) * scale } else { 0.0 }
-            })),
-            euler: Some(self.mean().euler()),
-            extent: (self.bounds[1] - self.bounds[0] + steps) * scale,
-            spread: Some((self.second / self.count - mean * mean.transpose() + own) * (scale * scale)),
-            is_at_edge: (0..grid.dim()).any(at_edge),
-            points: self.points,
-        }
-    }
 }

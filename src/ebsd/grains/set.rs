@@ -1,15 +1,16 @@
 //! Measured grains: those of a table, or those reconstructed from a map.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use nalgebra::Matrix3;
 
 use crate::base::Result;
-use crate::crystal::{Euler, Laue};
-use crate::ebsd::phase::MapPhase;
+use crate::crystal::Euler;
 use crate::geometry::{Unit, Vec3, ball_diameter, bounding_box};
 use crate::table::{GrainTable, SizeKind};
+
+/// The label of a point that is in no grain.
+pub const NO_GRAIN: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
 pub struct MeasuredGrain {
@@ -37,12 +38,13 @@ pub struct GrainSet {
     pub neighbours: Vec<[u32; 2]>,
     /// The low corner and the sides of the region measured, if that is known.
     pub window: Option<[Vec3; 2]>,
+    /// The axes along which the grains go on across its faces.
+    pub periodic: [bool; 3],
 }
 
 impl GrainSet {
-    /// A table names no symmetry, so its phases have none until a material gives them one.
-    pub fn from_table(table: &GrainTable, unit: Unit) -> Result<(Self, Vec<MapPhase>)> {
-        let (dim, scale) = (table.dim(), table.scale_to(unit));
+    pub fn from_table(table: &GrainTable, unit: Unit) -> Result<Self> {
+        let (dim, scale) = (table.measured_dim(), table.scale_to(unit));
         let grain = |(row, &volume): (usize, &f64)| MeasuredGrain {
             phase: table.phases.as_ref().map_or(0, |(_, of_rows)| of_rows[row] as usize),
             volume,
@@ -56,21 +58,7 @@ impl GrainSet {
             points: 0,
         };
         let grains = table.volumes(dim, unit)?.iter().enumerate().map(grain).collect();
-        let names = table.phases.as_ref().map_or_else(|| vec![String::new()], |(names, _)| names.clone());
-        let phase = |(name, position): (&String, i32)| match name.parse() {
-            Ok(id) => MapPhase::new(
-                id,
-                table.phase_names.get(&id).map_or("", String::as_str),
-                Laue::Triclinic,
-                None,
-                None,
-            ),
-            Err(_) => MapPhase::new(position, name, Laue::Triclinic, None, None),
-        };
-        Ok((
-            Self { dim, grains, neighbours: Vec::new(), window: None },
-            names.iter().zip(1..).map(phase).collect(),
-        ))
+        Ok(Self { dim, grains, neighbours: Vec::new(), window: None, periodic: [false; 3] })
     }
 
     /// The low corner and the sides of the region measured. A table's is the box around its
@@ -122,7 +110,7 @@ pub fn table_of_phase(path: &Path, dim: usize, grains: &[MeasuredGrain], phase: 
     GrainTable {
         path: path.to_owned(),
         lines: (1..).zip(grains).filter(|entry| entry.1.phase == phase).map(|entry| entry.0).collect(),
-        columns: 0,
+
         sizes: Some((
             if dim == 2 { SizeKind::Area } else { SizeKind::Volume },
             own().map(|grain| grain.volume).collect(),
@@ -130,10 +118,6 @@ pub fn table_of_phase(path: &Path, dim: usize, grains: &[MeasuredGrain], phase: 
         positions: own().map(|grain| grain.centroid).collect(),
         has_z: dim == 3,
         orientations: own().map(|grain| grain.euler).collect(),
-        phases: None,
-        phase_names: HashMap::new(),
-        at_edge: None,
-        unit: None,
-        assumptions: Vec::new(),
+        ..GrainTable::default()
     }
 }

@@ -32,7 +32,10 @@ impl GrainSet {
             self.window().filter(|_| any_cut && whole().count() >= ENOUGH_WHOLE.0 && share >= ENOUGH_WHOLE.1);
         let diameters = all().filter(|grain| window.is_none() || !grain.is_at_edge).map(|grain| {
             let chance = window.map_or(1.0, |[_, sides]| {
-                (0..self.dim).map(|axis| (1.0 - grain.extent[axis] / sides[axis]).max(0.1)).product()
+                (0..self.dim)
+                    .filter(|&axis| !self.periodic[axis])
+                    .map(|axis| (1.0 - grain.extent[axis] / sides[axis]).max(0.1))
+                    .product()
             });
             (ball_diameter(self.dim, grain.volume), 1.0 / chance)
         });

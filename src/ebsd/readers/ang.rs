@@ -1,25 +1,32 @@
 //! EDAX/TSL `.ang` files, and those that ASTAR, EMsoft and MTEX write.
 
-use rayon::prelude::*;
-
-use super::common::{RawMap, Row, TextMap};
+use super::common::{RawMap, Row, TextMap, edax_map};
 use crate::base::Result;
-use crate::crystal::{AngleUnit, FULL_TURN, HexagonalX, Laue};
+use crate::crystal::{DeclaredCrystal, Laue};
 use crate::ebsd::phase::MapPhase;
 use crate::ebsd::point::{Point, Quality};
 use crate::geometry::Unit;
 use crate::input::{LineBlocks, parse_number};
 
+/// The header lines that hold what an operator typed.
+const FREE_TEXT: [&str; 4] = ["operator", "sampleid", "scanid", "info"];
+
 pub fn read(blocks: LineBlocks, warnings: &mut Vec<String>) -> Result<RawMap> {
     let path = blocks.path.clone();
-    let text = TextMap::open(blocks, |_, line| !line.starts_with('#'))?;
+    let text =
+        TextMap::open(blocks, |_, line, next| !line.starts_with('#') && !is_wrapped_header(line, next))?;
     let entries: Vec<(String, &str)> = text.header.iter().map(|line| entry(line)).collect();
     let phases = read_phases(&text, &entries)?;
     let promised = promised_points(&entries);
-    let is_astar = text.header.iter().any(|line| line.contains("ACOM"));
+    let is_astar = entries.iter().any(|(key, value)| {
+        !FREE_TEXT.contains(&key.as_str())
+            && (key == "acom" || value.split(|c: char| !c.is_alphanumeric()).any(|word| word == "ACOM"))
+    });
+    let steps = ["xstep", "ystep"]
+        .map(|name| parse_number(entries.iter().find(|entry| entry.0 == name)?.1.as_bytes()));
 
-    let first = Row::new(&text.first_row);
-    let width = first.width;
+    let first_rows = text.first_rows();
+    let width = first_rows[0].width;
     if width < 5 {
         return Err(text.error(
             text.header.len(),
@@ -27,14 +34,18 @@ pub fn read(blocks: LineBlocks, warnings: &mut Vec<String>) -> Result<RawMap> {
         ));
     }
     // Some writers put the fit before the phase.
-    let is_fraction = |column| first.number(column).is_ok_and(|value| value.fract() != 0.0);
+    let is_fraction = |column| {
+        first_rows
+            .iter()
+            .any(|row| row.number(column).is_ok_and(|value| value.is_finite() && value.fract() != 0.0))
+    };
     let phase_column = (7..width.min(9)).find(|&column| !is_fraction(column));
     if phase_column.is_none() && phases.len() > 1 {
         return Err(
             text.error(text.header.len(), "there are several phases, and no column says which a point has")
         );
     }
-    let (mut points, last_line) = text.points(width, |row| {
+    let (points, last_line) = text.points(width, |row| {
         let confidence = if width > 6 { row.number(6)? } else { 1.0 };
         let phase = phase_column.map_or(Ok(0), |column| phase_number(row, column, &phases))?;
         let phase = if confidence < 0.0 { Point::UNINDEXED } else { phase };
@@ -42,27 +53,30 @@ pub fn read(blocks: LineBlocks, warnings: &mut Vec<String>) -> Result<RawMap> {
         Ok(Point::new([row.coordinate(3)?, row.coordinate(4)?, 0.0], angles, phase, confidence))
     })?;
 
-    if let [only] = &phases[..] {
-        // With one phase, the rows say 0 or 1 whatever the header says.
-        points.par_iter_mut().filter(|point| point.phase >= 0).for_each(|point| point.phase = only.id);
-    } else if counts_from_zero(&phases, &points) {
-        warnings.push(format!(
-            "{}: the header numbers its phases from 1 and the rows from 0; they were matched in order",
-            path.display()
-        ));
-        points.par_iter_mut().filter(|point| point.phase >= 0).for_each(|point| point.phase += 1);
-    }
     let quality = if width > 6 { Quality::Confidence } else { Quality::None };
     let mut map = RawMap {
         promised,
+        steps,
         last_line: Some(last_line),
-        ..RawMap::new(phases, points, AngleUnit::Radians, HexagonalX::A, quality)
+        ..edax_map(&path, phases, points, quality, warnings)
     };
     if is_astar {
         map.unit = Unit::Nm;
         map.assumptions.push("the file is from ASTAR, so its coordinates are in nm".into());
     }
     Ok(map)
+}
+
+/// Whether a line with no `#` is the rest of a header line: it has no angle, and the header goes on.
+fn is_wrapped_header(line: &str, following: &[u8]) -> bool {
+    let starts_with_angle = line
+        .split_whitespace()
+        .next()
+        .is_some_and(|first| first.contains(['.', ',']) && parse_number(first.as_bytes()).is_some());
+
+    !starts_with_angle
+        && (line.ends_with(']')
+            || following.split(|&byte| byte == b'\n').take(4).any(|next| next.starts_with(b"#")))
 }
 
 /// A header line's lower-case key, and the rest of it.
@@ -77,6 +91,7 @@ struct PhaseBlock<'a> {
     line: usize,
     id: Option<i32>,
     name: Option<&'a str>,
+    formula: &'a str,
     symmetry: Option<(usize, &'a str)>,
     cell: Option<[f64; 6]>,
 }
@@ -97,6 +112,7 @@ fn read_phases(text: &TextMap, entries: &[(String, &str)]) -> Result<Vec<MapPhas
         let Some(block) = blocks.last_mut() else { continue };
         match key.as_str() {
             "materialname" => block.name = Some(value),
+            "formula" => block.formula = value,
             "symmetry" => block.symmetry = Some((line, value)),
             "latticeconstants" => {
                 let numbers: Vec<f64> =
@@ -116,34 +132,24 @@ fn read_phases(text: &TextMap, entries: &[(String, &str)]) -> Result<Vec<MapPhas
     for (block, position) in blocks.iter().zip(1..) {
         let (line, symmetry) =
             block.symmetry.ok_or_else(|| text.error(block.line, "this phase has no `# Symmetry` line"))?;
-        let laue =
-            laue_of(symmetry).ok_or_else(|| text.error(line, format!("unknown symmetry `{symmetry}`")))?;
+        let laue = Laue::of_edax(symmetry)
+            .ok_or_else(|| text.error(line, format!("unknown symmetry `{symmetry}`")))?;
         let id = block.id.unwrap_or(position);
         if phases.iter().any(|phase| phase.id == id) {
             return Err(text.error(block.line, format!("phase {id} is declared twice")));
         }
-        phases.push(MapPhase::new(id, block.name.unwrap_or(""), laue, block.cell, None));
+        phases.push(MapPhase::new(
+            id,
+            DeclaredCrystal {
+                name: block.name.unwrap_or("").into(),
+                formula: block.formula.into(),
+                laue: Some(laue),
+                cell: block.cell,
+                space_group: None,
+            },
+        ));
     }
     Ok(phases)
-}
-
-fn laue_of(symmetry: &str) -> Option<Laue> {
-    Some(match symmetry.parse::<u32>() {
-        Ok(1 | 100 | 101) => Laue::Triclinic,
-        Ok(2) => Laue::Monoclinic(2),
-        Ok(20 | 102..=104 | 132..=137) => Laue::Monoclinic(1),
-        Ok(21) => Laue::Monoclinic(0),
-        Ok(22 | 105..=107 | 222) => Laue::Orthorhombic,
-        Ok(4 | 108..=110) => Laue::TetragonalLow,
-        Ok(42 | 111..=114 | 422) => Laue::Tetragonal,
-        Ok(3 | 115 | 116) => Laue::TrigonalLow,
-        Ok(32 | 117..=119) => Laue::Trigonal(0),
-        Ok(6 | 120..=122) => Laue::HexagonalLow,
-        Ok(62 | 123..=126 | 622) => Laue::Hexagonal,
-        Ok(23 | 127 | 128) => Laue::CubicLow,
-        Ok(43 | 129..=131 | 432) => Laue::Cubic,
-        _ => return Laue::from_symbol(&symmetry.replace("m3", "m-3")),
-    })
 }
 
 fn promised_points(entries: &[(String, &str)]) -> Option<usize> {
@@ -163,21 +169,8 @@ fn phase_number(row: &Row, column: usize, phases: &[MapPhase]) -> std::result::R
         Err(_) if row.text(column).eq_ignore_ascii_case(b"notindexed") => Ok(Point::UNINDEXED),
         Err(cause) => phases
             .iter()
-            .find(|phase| phase.name.as_bytes() == row.text(column))
+            .find(|phase| phase.name().as_bytes() == row.text(column))
             .map(|phase| phase.id)
             .ok_or(cause),
     }
-}
-
-/// Whether phase 0 is a real phase: the last declared one is unused, and the points of phase 0
-/// have orientations, unlike unindexed ones.
-fn counts_from_zero(phases: &[MapPhase], points: &[Point]) -> bool {
-    let last = phases.len() as i32;
-    let zeros = || points.par_iter().filter(|point| point.phase == 0);
-    let is_solved = |point: &&Point| {
-        point.quality > 0.0 && point.largest_angle() > 0.0 && point.largest_angle() <= FULL_TURN
-    };
-    phases.iter().all(|phase| (1..=last).contains(&phase.id))
-        && points.par_iter().all(|point| point.phase != last)
-        && zeros().filter(is_solved).count() * 2 > zeros().count()
 }

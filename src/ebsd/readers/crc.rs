@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::common::RawMap;
 use crate::base::{Error, Result};
-use crate::crystal::{AngleUnit, HexagonalX};
+use crate::crystal::{AngleUnit, DeclaredCrystal, HexagonalX, Laue};
 use crate::ebsd::phase::MapPhase;
 use crate::ebsd::point::{Point, Quality};
 use crate::input::{parse_number, read_text};
@@ -47,14 +47,26 @@ pub fn read([project, records]: [PathBuf; 2]) -> Result<RawMap> {
     let read_phase = |id: u8| {
         let of_phase = |key: &str| number(&format!("phase{id}.{key}"));
         let space_group = of_phase("spacegroup").map(|group| group as u32);
-        let laue = MapPhase::oxford_laue(of_phase("lauegroup").map(|code| code as u32), space_group)
+        let laue = of_phase("lauegroup")
+            .and_then(|code| Laue::of_oxford_code(code as u32))
+            .or(space_group.and_then(Laue::of_space_group))
             .ok_or_else(|| {
                 Error::in_file(&project, format!("[Phase{id}] has neither a Laue group nor a space group"))
             })?;
         let cell: Option<Vec<f64>> =
             ["a", "b", "c", "alpha", "beta", "gamma"].into_iter().map(of_phase).collect();
         let name = entries.get(&format!("phase{id}.structurename")).unwrap_or(&"");
-        Ok(MapPhase::new(id.into(), name, laue, cell.and_then(|cell| cell.try_into().ok()), space_group))
+        let cell = cell.and_then(|cell| cell.try_into().ok());
+        Ok(MapPhase::new(
+            id.into(),
+            DeclaredCrystal {
+                name: name.to_string(),
+                laue: Some(laue),
+                space_group,
+                cell,
+                formula: String::new(),
+            },
+        ))
     };
     let phases = (1..=need("phases.count")? as u8).map(read_phase).collect::<Result<Vec<_>>>()?;
 

@@ -1,8 +1,8 @@
 //! Oxford Channel text files, and those that Bruker, MTEX and EMsoft write.
 
-use super::common::{FIELDS, RawMap, Row, TextMap};
+use super::common::{FIELDS, RawMap, TextMap};
 use crate::base::Result;
-use crate::crystal::{AngleUnit, HexagonalX};
+use crate::crystal::{AngleUnit, DeclaredCrystal, HexagonalX, Laue};
 use crate::ebsd::phase::MapPhase;
 use crate::ebsd::point::{Point, Quality};
 use crate::input::{LineBlocks, parse_number};
@@ -14,7 +14,7 @@ fn column_names(line: &str) -> Option<Vec<String>> {
 
 pub fn read(blocks: LineBlocks) -> Result<RawMap> {
     let last_entry = |header: &[String]| header.iter().rposition(|line| !line.is_empty());
-    let text = TextMap::open(blocks, |header, _| {
+    let text = TextMap::open(blocks, |header, _, _| {
         last_entry(header).is_some_and(|at| column_names(&header[at]).is_some())
     })?;
     let names_at = last_entry(&text.header).unwrap_or(0);
@@ -48,12 +48,13 @@ pub fn read(blocks: LineBlocks) -> Result<RawMap> {
     let value = |key: &str| entry(key).map(|(_, value)| value);
     let cells = || Some(value("xcells")? * value("ycells")? * value("zcells").unwrap_or(1.0));
     let promised = value("nomeas").or_else(cells).map(|count| count as usize).filter(|&count| count > 0);
+    let steps = ["xstep", "ystep"].map(value);
     let acquisition = ["acqe1", "acqe2", "acqe3"].map(|key| value(key).unwrap_or(0.0));
 
     let needed =
         [phase, x, y, z.unwrap_or(0), deviation.unwrap_or(0)].into_iter().chain(angles).max().unwrap_or(0)
             + 1;
-    let width = Row::new(&text.first_row).width.min(names.len()).max(needed);
+    let width = text.first_rows()[0].width.min(names.len()).max(needed);
     let (points, last_line) = text.points(width, |row| {
         let position = [row.coordinate(x)?, row.coordinate(y)?, z.map_or(Ok(0.0), |z| row.coordinate(z))?];
         let number = row.number(phase)?;
@@ -71,6 +72,7 @@ pub fn read(blocks: LineBlocks) -> Result<RawMap> {
     let quality = if deviation.is_some() { Quality::Deviation } else { Quality::None };
     let mut map = RawMap {
         promised,
+        steps,
         last_line: Some(last_line),
         ..RawMap::new(phases, points, AngleUnit::Degrees, HexagonalX::AStar, quality)
     };
@@ -87,15 +89,28 @@ fn read_phase(text: &TextMap, at: usize, id: i32) -> Result<MapPhase> {
         line.split_whitespace().collect()
     };
     let whole = |column: usize| fields.get(column).and_then(|field| field.parse().ok());
-    let laue = MapPhase::oxford_laue(whole(3), whole(4)).ok_or_else(|| {
-        text.error(
+    let laue = whole(3)
+        .and_then(Laue::of_oxford_code)
+        .or(whole(4).and_then(Laue::of_space_group))
+        .ok_or_else(|| {
+            text.error(
             at,
             "a phase needs its cell lengths, cell angles, name and a Laue code from 1 to 11, between tabs",
         )
-    })?;
+        })?;
     let numbers = fields[..2]
         .iter()
         .flat_map(|field| field.split(';'))
         .filter_map(|field| parse_number(field.trim().as_bytes()));
-    Ok(MapPhase::new(id, fields[2], laue, numbers.collect::<Vec<f64>>().try_into().ok(), whole(4)))
+    let cell = numbers.collect::<Vec<f64>>().try_into().ok();
+    Ok(MapPhase::new(
+        id,
+        DeclaredCrystal {
+            name: fields[2].into(),
+            laue: Some(laue),
+            space_group: whole(4),
+            cell,
+            formula: String::new(),
+        },
+    ))
 }

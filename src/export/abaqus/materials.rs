@@ -5,17 +5,12 @@ use std::io::{self, Write};
 use super::deck::Deck;
 use super::spec::{PlaneState, Solver};
 use crate::base::GrainId;
-use crate::crystal::Stiffness;
+use crate::crystal::Laue;
 use crate::export::names::identifiers;
 use crate::folder::{Text, add_constants, stream};
 
 /// Abaqus's default for solids, as a share of the shear modulus.
 const HOURGLASS_FACTOR: f64 = 0.005;
-
-/// The upper triangle, column by column.
-fn triangle(stiffness: &Stiffness, size: usize) -> impl Iterator<Item = f64> {
-    (0..size).flat_map(move |column| (0..=column).map(move |row| stiffness.0[(row, column)]))
-}
 
 pub fn write_materials(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
     let (phases, is_solid) = (&deck.microstructure.phases, deck.mesh.domain.dim == 3);
@@ -25,12 +20,15 @@ pub fn write_materials(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result
     if deck.template.is_none() && is_solid {
         for (phase, name) in phases.iter().zip(&names) {
             let stiffness = &phase.material.stiffness;
-            let values: Vec<f64> =
-                triangle(stiffness, 3).chain((3..6).map(|shear| stiffness.0[(shear, shear)])).collect();
-            add_constants(
-                text.text("*MATERIAL, NAME=").text(name).text("\n*ELASTIC, TYPE=ORTHOTROPIC\n"),
-                &values,
-            );
+            let (kind, values): (_, Vec<f64>) = if stiffness.has_symmetry(Laue::Orthorhombic) {
+                (
+                    "ORTHOTROPIC",
+                    stiffness.triangle(3).chain((3..6).map(|shear| stiffness.0[(shear, shear)])).collect(),
+                )
+            } else {
+                ("ANISOTROPIC", stiffness.triangle(6).collect())
+            };
+            add_constants(text.text(&format!("*MATERIAL, NAME={name}\n*ELASTIC, TYPE={kind}\n")), &values);
         }
     } else if deck.template.is_none() {
         // Abaqus demands an orientation for any anisotropic solid.
@@ -66,7 +64,7 @@ fn add_grain(deck: &Deck, text: &mut Vec<u8>, id: GrainId, phase_materials: &[St
         let turned = stiffness.in_sample(grain.orientation());
         let turned =
             if deck.spec.plane == PlaneState::Stress { turned.without_out_of_plane_shear() } else { turned };
-        let values: Vec<f64> = triangle(&turned, 6).collect();
+        let values: Vec<f64> = turned.triangle(6).collect();
         add_constants(
             text.text("*MATERIAL, NAME=").text(material).text("\n*ELASTIC, TYPE=ANISOTROPIC\n"),
             &values,

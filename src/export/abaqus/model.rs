@@ -8,7 +8,7 @@ use crate::base::GrainId;
 use crate::export::names::identifiers;
 use crate::folder::{Text, real, stream_each};
 use crate::geometry::{BoxSide, Vec3, WallSet};
-use crate::mesh::{Layout, MAX_NODES};
+use crate::mesh::{Layout, MAX_NODES, wall_nodes};
 
 /// No data line may hold more entries.
 const PER_LINE: usize = 16;
@@ -20,6 +20,12 @@ fn add_numbers(text: &mut Vec<u8>, members: &[u32]) {
         });
         text.pop();
         text.text("\n");
+    }
+}
+
+fn add_node_set(text: &mut Vec<u8>, name: &str, members: &[u32]) {
+    if !members.is_empty() {
+        add_numbers(text.text("*NSET, NSET=").text(name).text("\n"), members);
     }
 }
 
@@ -57,12 +63,15 @@ fn write_nodes(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
             add_node(text, node as u32, mesh.node(node as u32))
         })?;
     }
+    // In the same block, since some readers keep only the last.
+    let mut text = Vec::new();
     for axis in mesh.domain.periodic_axes() {
-        let mut text = format!("*NODE, NSET={}\n", reference_name(axis)).into_bytes();
         add_node(&mut text, reference_node(mesh, axis), Vec3::ith(axis, mesh.domain.size[axis]));
-        out.write_all(&text)?;
     }
-    Ok(())
+    for axis in mesh.domain.periodic_axes() {
+        add_node_set(&mut text, &reference_name(axis), &[reference_node(mesh, axis)]);
+    }
+    out.write_all(&text)
 }
 
 fn write_elements(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
@@ -109,7 +118,7 @@ fn write_element_sets(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<
     Ok(())
 }
 
-/// Faces, edges and corners: X0, X0Y1, X0Y1Z0 and so on.
+/// Faces, edges and corners: X0, X0Y1, X0Y1Z0 and so on. Then the other walls.
 fn write_node_sets(deck: &Deck, out: &mut impl Write) -> io::Result<()> {
     let choices = |axis: usize| [None, Some(BoxSide::low(axis)), Some(BoxSide::high(axis))];
     let combinations = choices(2)
@@ -118,17 +127,14 @@ fn write_node_sets(deck: &Deck, out: &mut impl Write) -> io::Result<()> {
     let mut sets: Vec<WallSet> =
         combinations.skip(1).map(|sides| sides.into_iter().flatten().map(WallSet::side).collect()).collect();
     sets.sort_by_key(|set| set.sides().count());
+    let mut text = Vec::new();
     for set in sets {
         let on_all = deck.side_nodes.iter().filter(|&&(_, sides)| sides & set == set);
-        let members: Vec<u32> = on_all.map(|&(node, _)| node).collect();
-        if !members.is_empty() {
-            let name: String = set.sides().map(BoxSide::name).collect();
-            let mut text = format!("*NSET, NSET={name}\n").into_bytes();
-            add_numbers(&mut text, &members);
-            out.write_all(&text)?;
-        }
+        let name: String = set.sides().map(BoxSide::name).collect();
+        add_node_set(&mut text, &name, &on_all.map(|&(node, _)| node).collect::<Vec<_>>());
     }
-    Ok(())
+    wall_nodes(deck.mesh).iter().for_each(|(name, members)| add_node_set(&mut text, name, members));
+    out.write_all(&text)
 }
 
 /// Each image is tied straight to its primary node, so no eliminated freedom is used again.

@@ -61,6 +61,19 @@ impl DeckSpec {
         }))
     }
 
+    pub fn integration_points(&self, shape: Shape, order: u8) -> usize {
+        match shape {
+            Shape::Tri | Shape::Tet => {
+                if order == 1 {
+                    1
+                } else {
+                    shape.corners()
+                }
+            }
+            _ => usize::from(order + u8::from(!self.reduced)).pow(shape.dim() as u32),
+        }
+    }
+
     /// Such as C3D10 or CPE4R.
     pub fn element_name(&self, shape: Shape, order: u8) -> String {
         let family = match (shape.dim(), self.plane) {

@@ -6,7 +6,8 @@ use super::deck::Deck;
 use super::spec::Solver;
 use super::supports::{NodalValues, reference_name};
 use crate::folder::{Text, real};
-use crate::load::Step;
+use crate::geometry::BoxSide;
+use crate::load::{OUTPUTS, Step};
 
 pub fn write_steps(deck: &Deck, out: &mut impl Write) -> io::Result<()> {
     let mut before: Option<(NodalValues, NodalValues)> = None;
@@ -58,7 +59,7 @@ fn add_node<'a>(deck: &Deck, text: &'a mut Vec<u8>, node: u32) -> &'a mut Vec<u8
 /// An elastic deck is linear, and takes each step in one increment.
 fn write_opening(deck: &Deck, out: &mut impl Write, step: &Step) -> io::Result<()> {
     let is_linear = deck.template.is_none();
-    let limit = 1000 + 100 * step.increments.min(1_000_000);
+    let limit = 1000 + 100 * step.even_increments().min(1_000_000);
     match (deck.spec.solver, is_linear) {
         (Solver::Abaqus, true) => writeln!(out, "*STEP, NAME={}, NLGEOM=NO", step.name)?,
         (Solver::Abaqus, false) => writeln!(out, "*STEP, NAME={}, NLGEOM=YES, INC={limit}", step.name)?,
@@ -68,8 +69,9 @@ fn write_opening(deck: &Deck, out: &mut impl Write, step: &Step) -> io::Result<(
     if is_linear {
         return writeln!(out, "*STATIC");
     }
-    let increment = step.seconds / step.increments as f64;
-    writeln!(out, "*STATIC\n{}", [increment, step.seconds, 1e-5 * increment, increment].map(real).join(","))
+    let (first, longest) =
+        (step.seconds * step.first_increment(), step.seconds / step.even_increments() as f64);
+    writeln!(out, "*STATIC\n{}", [first, step.seconds, 1e-5 * first, longest].map(real).join(","))
 }
 
 fn write_output_requests(deck: &Deck, out: &mut impl Write, step: &Step) -> io::Result<()> {
@@ -85,10 +87,11 @@ fn write_output_requests(deck: &Deck, out: &mut impl Write, step: &Step) -> io::
         Some(_) => writeln!(
             out,
             "*OUTPUT, FIELD, NUMBER INTERVAL={}\n*NODE OUTPUT\nU,RF\n*ELEMENT OUTPUT\nS,LE,SDV,IVOL",
-            step.increments.min(10)
+            step.even_increments().min(OUTPUTS)
         )?,
     }
+    let faces = deck.supports.driven.iter().map(|&axis| BoxSide::high(axis).name());
     references
-        .into_iter()
+        .chain(faces)
         .try_for_each(|name| writeln!(out, "*OUTPUT, HISTORY\n*NODE OUTPUT, NSET={name}\nU,RF"))
 }

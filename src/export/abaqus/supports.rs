@@ -16,6 +16,8 @@ pub type NodalValues = BTreeMap<(u32, usize), f64>;
 pub struct Supports {
     /// The pinned node, from which face displacements are measured.
     pub anchor: u32,
+    /// The axes that are driven through their faces.
+    pub driven: Vec<usize>,
     /// For each face that carries a stress, its nodes' shares of its area.
     areas: [Vec<(u32, f64)>; 6],
 }
@@ -132,7 +134,7 @@ impl Supports {
             .filter(|entry| mesh.primary(entry.0).0 == entry.0)
             .min_by_key(rank)
             .map_or(0, |entry| entry.0);
-        Ok(Self { anchor, areas })
+        Ok(Self { anchor, driven, areas })
     }
 
     /// The displacements and the forces at the end of a step, the pin aside.

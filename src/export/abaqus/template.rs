@@ -7,11 +7,12 @@ use minijinja::value::Serde;
 use minijinja::{Environment, ErrorKind, UndefinedBehavior};
 use serde_json::{Map, Value, json};
 
+use super::lint::lint_block;
 use crate::base::{Error, GrainId, Result};
-use crate::crystal::{Euler, Orientation};
+use crate::crystal::{Euler, Orientation, Stiffness, sech_hardening};
 use crate::export::names::identifiers;
 use crate::folder::{add_constants, real};
-use crate::geometry::ball_diameter;
+use crate::geometry::{Unit, ball_diameter};
 use crate::input::{not_one_of, read_text};
 use crate::microstructure::{Microstructure, Phase};
 
@@ -30,9 +31,22 @@ pub struct MaterialTemplate {
     warnings: Arc<Mutex<Vec<String>>>,
     /// What a template is told of each phase.
     phases: Vec<Value>,
-    dim: usize,
+    stiffnesses: Vec<Stiffness>,
+    mesh: TemplateMesh,
     /// Whether any phase's block is a user material.
     pub has_user_material: bool,
+    /// Whether any block is more than elastic.
+    pub may_yield: bool,
+}
+
+/// What a template is told of the mesh.
+#[derive(Clone, Copy)]
+pub struct TemplateMesh {
+    pub dim: usize,
+    pub unit: Unit,
+    /// An estimate, until the mesh is made.
+    pub elements: usize,
+    pub integration_points: usize,
 }
 
 pub struct MaterialBlock {
@@ -42,8 +56,10 @@ pub struct MaterialBlock {
 
 fn describe(phase: &Phase, identifier: &str, number: usize) -> Value {
     let material = &phase.material;
-    let elastic: Map<_, _> =
-        material.constants.iter().map(|(suffix, value)| (format!("C{suffix}"), json!(1e3 * value))).collect();
+    let elastic: Map<_, _> = material
+        .constants(material.lattice)
+        .map(|(suffix, value)| (format!("C{suffix}"), json!(value)))
+        .collect();
     let plastic: Map<_, _> =
         material.slip.iter().map(|parameter| (parameter.name.to_owned(), json!(parameter.values))).collect();
     json!({
@@ -53,6 +69,7 @@ fn describe(phase: &Phase, identifier: &str, number: usize) -> Value {
         "c_over_a": material.c_over_a,
         "elastic": elastic,
         "plastic": plastic,
+    "sech_hardening": sech_hardening(&material.slip),
         "parameters": material.spec.parameters.clone().unwrap_or_default(),
     })
 }
@@ -63,13 +80,7 @@ impl MaterialTemplate {
     }
 
     /// Loads a preset or a file, and tries it on each phase so that a fault shows at once.
-    pub fn new(
-        name: &str,
-        phases: &[Phase],
-        dim: usize,
-        elements: usize,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
+    pub fn new(name: &str, phases: &[Phase], mesh: TemplateMesh, warnings: &mut Vec<String>) -> Result<Self> {
         let path = Path::new(name);
         let source = match PRESETS.iter().find(|preset| preset.0 == name) {
             Some(preset) => preset.1.to_owned(),
@@ -92,16 +103,51 @@ impl MaterialTemplate {
             name: name.to_owned(),
             warnings: Arc::default(),
             phases: described.collect(),
-            dim,
+            stiffnesses: phases.iter().map(|phase| phase.material.stiffness).collect(),
+            mesh,
             has_user_material: false,
+            may_yield: false,
         };
         template.configure(source).map_err(|cause| template.error(&cause, None))?;
         for phase in 0..phases.len() {
-            template.has_user_material |=
-                template.render(phase, 1, [30.0, 40.0, 50.0], 1.0, elements)?.has_user_material;
+            let block = template.try_phase(phase, warnings)?;
+            template.has_user_material |= block.has_user_material;
+            template.may_yield |= block.has_user_material
+                || ["*PLASTIC", "*CREEP"].iter().any(|word| block.text.to_uppercase().contains(word));
         }
         warnings.extend(template.warnings.lock().map(|said| said.clone()).unwrap_or_default());
         Ok(template)
+    }
+
+    /// Makes sure that a grain's orientation acts exactly once, and returns a block of the phase.
+    fn try_phase(&self, phase: usize, warnings: &mut Vec<String>) -> Result<MaterialBlock> {
+        let block_at = |euler: Euler| self.render(phase, 1, euler, 1.0, self.mesh.elements);
+        let (block, other) = (block_at([30.0, 40.0, 50.0])?, block_at([70.0, 20.0, 10.0])?);
+        let (turns_itself, name) = (block.text != other.text, &self.name);
+        let plain = block.text.to_uppercase().replace(' ', "");
+        let is_anisotropic = ["TYPE=ORTHO", "TYPE=ANISO", "TYPE=ENGINEERING", "TYPE=LAMINA", "*POTENTIAL"]
+            .iter()
+            .any(|word| plain.contains(word));
+        let doubt = match (block.has_user_material, turns_itself, self.mesh.dim) {
+            (true, false, _) => {
+                "gives its user material no orientation, so the routine must find the grain's elsewhere"
+            }
+            (false, true, 3) if is_anisotropic => {
+                "uses the orientation, and each grain also gets *ORIENTATION, so it may be turned twice"
+            }
+            (false, false, 2) if is_anisotropic => {
+                return Err(Error::input(format!(
+                    "{name} is anisotropic, and a plane element's axes cannot be turned out of its plane, so no grain would \
+                 have its orientation. Write `stiffness`, which is turned already, under *ELASTIC, TYPE=ANISOTROPIC"
+                )));
+            }
+            _ => return Ok(block),
+        };
+        let warning = format!("{name} {doubt}");
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+        Ok(block)
     }
 
     fn configure(&mut self, source: String) -> std::result::Result<(), minijinja::Error> {
@@ -169,7 +215,10 @@ impl MaterialTemplate {
         let ([w, x, y, z], g) = (orientation.quaternion(), orientation.matrix());
         let context = json!({
             "grain": grain, "phase": self.phases[phase], "volume": volume,
-            "diameter": ball_diameter(self.dim, volume), "dimensions": self.dim, "elements": elements,
+            "diameter": ball_diameter(self.mesh.dim, volume), "dimensions": self.mesh.dim, "elements": elements,
+            "unit": self.mesh.unit, "integration_points": self.mesh.integration_points,
+            "stiffness": self.stiffnesses[phase].in_sample(orientation).triangle(6).collect::<Vec<f64>>(),
+            "inverse_euler_radians": ([180.0 - euler[2], euler[1], 180.0 - euler[0]].map(|angle| angle.rem_euclid(360.0).to_radians())),
             "euler": euler, "euler_radians": euler.map(f64::to_radians), "quaternion": [w, x, y, z],
             "rodrigues": ([x, y, z].map(|part| part / w.max(1e-16))),
             "g": (<[[f64; 3]; 3]>::from(g.transpose())), "R": (<[[f64; 3]; 3]>::from(g)),
@@ -178,49 +227,8 @@ impl MaterialTemplate {
         let rendered = rendered.map_err(|cause| self.error(&cause, Some(phase)))?;
         // Abaqus reads a blank line as data.
         let lines: Vec<&str> = rendered.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-        let has_user_material = lint(&lines)
+        let has_user_material = lint_block(&lines)
             .map_err(|cause| Error::input(format!("{}, for grain {grain}: {cause}", self.name)))?;
         Ok(MaterialBlock { text: lines.join("\n") + "\n", has_user_material })
     }
-}
-
-/// Refuses what a solver would misread, and tells whether the block is a user material.
-fn lint(lines: &[&str]) -> std::result::Result<bool, String> {
-    let lines: Vec<String> = lines.iter().map(|line| line.to_uppercase().replace(' ', "")).collect();
-    if let Some(line) = lines.iter().find(|line| !line.is_ascii() || line.len() > 256) {
-        return Err(format!("a line is longer than 256 characters or not ASCII: {line}"));
-    }
-    let lines: Vec<&str> = lines.iter().map(String::as_str).filter(|line| !line.starts_with("**")).collect();
-    if !lines.first().is_some_and(|line| line.starts_with('*')) {
-        return Err("the block must start with a keyword, such as *DEPVAR".into());
-    }
-    let mut has_user_material = false;
-    for card in lines.chunk_by(|_, next| !next.starts_with('*')) {
-        let rows: Vec<Vec<&str>> =
-            card[1..].iter().map(|row| row.trim_end_matches(',').split(',').collect()).collect();
-        if let Some(long) =
-            rows.iter().flatten().find(|field| field.len() > 20 && field.parse::<f64>().is_ok())
-        {
-            return Err(format!("{long} is longer than the 20 characters that solvers read"));
-        }
-        match card[0].split(',').next() {
-            Some(keyword @ ("*MATERIAL" | "*SOLIDSECTION" | "*ORIENTATION")) => {
-                return Err(format!("leave out {keyword}, which is written for you"));
-            }
-            Some("*USERMATERIAL") => has_user_material = true,
-            _ => continue,
-        }
-        let stated = card[0]
-            .split(',')
-            .find_map(|option| option.strip_prefix("CONSTANTS=")?.parse::<usize>().ok())
-            .unwrap_or(0);
-        let expected = (0..stated.min(1 << 20)).step_by(8).map(|first| (stated - first).min(8));
-        if !rows.iter().map(Vec::len).eq(expected) {
-            return Err(format!(
-                "CONSTANTS={stated} needs that many numbers, eight to each line but the last; the \
-                     filter `constants` does that"
-            ));
-        }
-    }
-    Ok(has_user_material)
 }

@@ -62,7 +62,9 @@ fn domain(summary: &SummaryFile) -> Option<Domain> {
         && walls.len() <= MAX_WALLS
         && size.iter().chain(&summary.aspect).all(|side| (1e-12..=1e12).contains(side));
     let walls = walls.iter().map(|&[x, y, z, offset]| (Vec3::new(x, y, z), offset));
-    is_sound.then(|| Domain::new(size, periodic).with_walls(walls.collect()))?
+    let mut domain = is_sound.then(|| Domain::new(size, periodic).with_walls(walls.collect()))??;
+    domain.round_facets = summary.domain.round_facets.unwrap_or(0);
+    Some(domain)
 }
 
 fn phase(stored: &PhaseFigures) -> Option<Phase> {

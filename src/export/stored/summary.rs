@@ -49,6 +49,9 @@ pub struct DomainFigures {
     pub unit: Unit,
     /// Each unit normal, and then its offset.
     pub walls: Vec<[f64; 4]>,
+    /// How many of the walls, from the first, are the facets of a round body.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub round_facets: Option<usize>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -95,11 +98,23 @@ pub struct MeshFigures {
     pub counts: Option<MeshCounts>,
 }
 
+impl MeshFigures {
+    pub fn max_volume_error(&self) -> Option<f64> {
+        self.voxels
+            .as_ref()
+            .map(|voxels| voxels.max_volume_error)
+            .or(self.conforming.as_ref().map(|mesh| mesh.max_volume_error))
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct VoxelFigures {
     pub cells: Vec<usize>,
     pub grains_without_voxels: usize,
     pub max_volume_error: f64,
+    /// With exact volumes: how many differ from the sampled ones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moved_voxels: Option<usize>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::grains::{Forecast, PlannedGrains, plan_recipe, stored_grains};
 use super::inputs::{Inputs, with_absolute_paths};
 use super::output::{Estimate, OutputPlan};
-use crate::base::Result;
+use crate::base::{Notes, Result};
 use crate::job::spec::{JobSpec, MeshSpec};
 
 pub struct Plan {
@@ -22,24 +22,25 @@ pub struct Basis {
     pub inputs: Inputs,
     /// What was taken for granted in the inputs.
     pub assumptions: Vec<String>,
-    warnings: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Plan {
     /// `warnings` are those from reading the job.
-    pub fn new(given: &JobSpec, directory: &Path, mut warnings: Vec<String>) -> Result<Self> {
+    pub fn new(given: &JobSpec, directory: &Path, warnings: Vec<String>) -> Result<Self> {
         let (spec, paths) = with_absolute_paths(given, directory)?;
-        let mut assumptions = Vec::new();
+        let mut notes = Notes { warnings, ..Notes::default() };
         let (grains, spec) = match &spec.tessellation.from {
             Some(folder) => {
-                let (stored, spec) = stored_grains(&spec, folder, &mut warnings)?;
+                let (stored, spec) = stored_grains(&spec, folder, &mut notes.warnings)?;
                 (PlannedGrains::Stored(Box::new(stored)), spec)
             }
             None => {
-                let (recipe, spec) = plan_recipe(&spec, &mut assumptions, &mut warnings)?;
+                let (recipe, spec) = plan_recipe(&spec, &mut notes)?;
                 (PlannedGrains::New(Box::new(recipe)), spec)
             }
         };
+        let Notes { assumptions, warnings } = notes;
         let basis =
             Basis { spec, forecast: grains.forecast(), inputs: Inputs::new(paths), assumptions, warnings };
         let output = basis.plan_output(&given.mesh, &|| grains.volumes())?;

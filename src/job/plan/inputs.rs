@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::base::{Error, Result};
 use crate::ebsd::measurement_files;
 use crate::export::{MaterialTemplate, stored_files};
-use crate::input::ShortOrLong;
-use crate::job::spec::JobSpec;
+use crate::job::spec::{JobSpec, PhaseSpec};
 
 pub struct Inputs {
     pub files: Vec<PathBuf>,
@@ -45,14 +44,7 @@ pub fn with_absolute_paths(given: &JobSpec, directory: &Path) -> Result<(JobSpec
     if let Some(folder) = &mut job.tessellation.from {
         files.extend(stored_files(&resolve(folder)?));
     }
-    for table in job.phases.iter_mut().filter_map(|phase| phase.table.as_mut()) {
-        match table {
-            ShortOrLong::Short(file) => tables.push(file),
-            ShortOrLong::Long(table) => {
-                tables.extend(std::iter::once(&mut table.file).chain(&mut table.orientations))
-            }
-        }
-    }
+    tables.extend(job.phases.iter_mut().flat_map(PhaseSpec::files));
     for table in tables {
         files.push(resolve(table)?);
     }

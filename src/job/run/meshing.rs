@@ -6,9 +6,10 @@ use std::time::Instant;
 use crate::base::{GrainId, Monitor, Result, release_freed, require};
 use crate::export::{ConformingFigures, MeshCounts, MeshFigures, VoxelFigures};
 use crate::job::plan::Deliverables;
+use crate::job::spec::VoxelVolumes;
 use crate::mesh::{
-    Mesh, MeshKind, MeshQuality, Movement, VoxelGrid, conforming_mesh, into_quadratic, sufficient_resolution,
-    voxel_counts, voxel_mesh, without_void,
+    Mesh, MeshKind, MeshQuality, Movement, VoxelGrid, conforming_mesh, into_quadratic, make_volumes_exact,
+    sufficient_resolution, voxel_counts, voxel_mesh, without_void,
 };
 use crate::microstructure::Microstructure;
 
@@ -34,13 +35,19 @@ pub fn make_meshes(
     let (mut main, mut beside, mut warnings) = (None, None, Vec::new());
     let mut figures = MeshFigures { kind: spec.kind, voxels: None, conforming: None, counts: None };
     if spec.has_grid(&wanted.formats) {
-        let voxels = voxel_mesh(microstructure, wanted.grid, monitor.cancellation)?;
-        let found = voxel_figures(microstructure, &voxels, &wanted.grid, &mut warnings);
+        let mut voxels = voxel_mesh(microstructure, wanted.grid, monitor.cancellation)?;
         require!(
             voxels.grains.iter().any(|&grain| grain != GrainId::NONE),
             "mesh.cells",
             "no voxel falls inside the domain"
         );
+        let make_exact =
+            || make_volumes_exact(&mut voxels.grains, &wanted.grid, microstructure, monitor.cancellation);
+        let moved_voxels = (spec.volumes == Some(VoxelVolumes::Exact)).then(make_exact).transpose()?;
+        let found = VoxelFigures {
+            moved_voxels,
+            ..voxel_figures(microstructure, &voxels, &wanted.grid, &mut warnings)
+        };
         if spec.kind == MeshKind::Voxel {
             main = Some(if microstructure.domain.walls.is_empty() { voxels } else { without_void(voxels) });
             figures.voxels = Some(found);
@@ -90,6 +97,7 @@ fn voxel_figures(
         cells: grid.sides().to_vec(),
         grains_without_voxels: missed,
         max_volume_error: errors.fold(0.0, f64::max),
+        moved_voxels: None,
     }
 }
 
@@ -100,9 +108,13 @@ fn conforming_figures(
     warnings: &mut Vec<String>,
 ) -> ConformingFigures {
     let MeshQuality { min_quality, mean_quality, min_angle, max_volume_error, longest_edge } = *quality;
-    if min_quality < if min_angle.is_some() { 0.15 } else { 0.03 } {
+    if min_quality < if min_angle.is_some() { 0.15 } else { 0.03 }
+        || min_angle.is_some_and(|angle| angle < 8.0)
+    {
+        let angle = min_angle
+            .map_or_else(String::new, |angle| format!(", and its smallest angle is {angle:.1} degrees"));
         warnings.push(format!(
-            "the mesh is valid, but its worst element has a quality of {min_quality:.3}. A smaller \
+            "the mesh is valid, but its worst element has a quality of {min_quality:.3}{angle}. A smaller \
              mesh.size, or more Lloyd steps, would help"
         ));
     }

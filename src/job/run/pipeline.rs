@@ -12,7 +12,7 @@ use crate::folder::Folder;
 use crate::job::plan::{Basis, OutputPlan, Plan, PlannedGrains};
 use crate::job::spec::MeshSpec;
 use crate::microstructure::{Microstructure, generate_microstructure};
-use crate::tessellation::BuildError;
+use crate::tessellation::{BuildError, Findings};
 
 /// The whole job.
 pub fn run_plan(plan: Plan, path: &Path, monitor: Monitor) -> Result<SummaryFile> {
@@ -32,7 +32,7 @@ pub struct Pipeline {
 }
 
 impl Pipeline {
-    pub fn generate(Plan { grains, basis, output }: Plan, monitor: Monitor) -> Result<Self> {
+    pub fn generate(Plan { grains, mut basis, output }: Plan, monitor: Monitor) -> Result<Self> {
         monitor.warn(&basis.warnings_with(&output));
         let start = Instant::now();
         let microstructure = match grains {
@@ -40,6 +40,9 @@ impl Pipeline {
             PlannedGrains::Stored(stored) => *stored,
         };
         monitor.cancellation.check()?;
+        let doubts = Vec::from_iter(poor_fit(&microstructure.findings));
+        monitor.warn(&doubts);
+        basis.warnings.extend(doubts);
         Ok(Self {
             microstructure,
             basis,
@@ -91,8 +94,25 @@ impl Pipeline {
 fn advise(error: BuildError) -> Error {
     match error {
         BuildError::Solve(cause) => cause.advise("tessellation.tolerance"),
+        BuildError::Hidden(grain) => Error::at_key(
+            "phases",
+            format!(
+                "the seed of grain {} has no cell, since its weight is too far below those of its neighbours",
+                grain.number()
+            ),
+        ),
         BuildError::Unglued => Error::numerical(
             "the small cells could not be glued into connected grains. Try another seed, or another cells_per_grain",
         ),
     }
+}
+
+/// A warning if the cells of a fit do not resemble the measured grains.
+fn poor_fit(findings: &Findings) -> Option<String> {
+    let errors = &findings.centroid_errors;
+    let near = errors.iter().filter(|&&error| error <= 1.0).count() as f64 / errors.len() as f64;
+    (near < 0.8).then(|| format!(
+        "the cells do not resemble the map: only {:.0} % of their centroids are within one radius of the measured ones. Convex cells cannot follow grains that are curved or wrap around others",
+        100.0 * near
+    ))
 }

@@ -34,6 +34,7 @@ pub fn summarise(
                 .iter()
                 .map(|&(normal, offset)| [normal.x, normal.y, normal.z, offset])
                 .collect(),
+            round_facets: Some(domain.round_facets).filter(|&facets| facets > 0),
         },
         aspect: aspect.into(),
         grains: microstructure.grains.len(),

@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::words::default_count;
-use crate::base::{Result, positive};
-use crate::crystal::{AngleUnit, Frame, HexagonalX};
+use super::words::{Name, default_count};
+use crate::base::{Error, Result, positive};
+use crate::crystal::{AngleUnit, Frame, HexagonalX, Laue};
 use crate::ebsd::Criteria;
 use crate::geometry::Unit;
+use crate::input::{ShortOrLong, not_one_of};
 use crate::table::{Column, Decimal, ReadOptions};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -58,6 +59,14 @@ pub struct EbsdSpec {
     /// Whether to accept a map that stops before its scan does.
     #[serde(default)]
     pub partial: bool,
+    /// The Laue group, such as `m-3m`, of all phases or of each. By default, the file's or the material's.
+    pub symmetry: Option<ShortOrLong<Name, Vec<Name>>>,
+    /// Which of the scans or images in an HDF5 file, by name or by number from 1.
+    pub scan: Option<Name>,
+    /// Whether to read the measured points of an `.h5oina` file that also has cleaned ones.
+    pub raw: Option<bool>,
+    /// Whether DREAM.3D's `FeatureIds` are the grains. By default, if each has one orientation.
+    pub feature_ids: Option<bool>,
 }
 
 fn usual_threshold() -> f64 {
@@ -70,7 +79,24 @@ fn yes() -> bool {
 
 impl EbsdSpec {
     pub fn read_options(&self) -> Result<ReadOptions> {
+        let laue = |name: &Name| {
+            let symbol = name.to_string();
+            Laue::from_symbol(&symbol).ok_or_else(|| {
+                Error::at_key("symmetry", not_one_of("Laue group", &symbol, &Laue::ALL.map(Laue::symbol)))
+            })
+        };
         Ok(ReadOptions {
+            symmetry: self
+                .symmetry
+                .iter()
+                .flat_map(|names| names.repeated(1))
+                .map(|name| laue(&name))
+                .collect::<Result<_>>()?,
+            expected_symmetry: None,
+            scan: self.scan.as_ref().map(Name::to_string),
+            raw: self.raw.unwrap_or(false),
+            // A threshold of the user's own asks for grains to be found with it.
+            feature_ids: self.feature_ids.or((self.threshold != usual_threshold()).then_some(false)),
             angles: self.angles,
             unit: self.unit,
             frame: self.frame,

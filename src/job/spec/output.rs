@@ -14,6 +14,8 @@ pub struct MeshSpec {
     pub kind: MeshKind,
     /// Voxels along the longest side, or along each axis. Also sets DAMASK's grid.
     pub cells: Option<ShortOrLong<usize, Vec<usize>>>,
+    /// Voxels: how they are given to the grains. By default, `sampled`.
+    pub volumes: Option<VoxelVolumes>,
     /// Conforming: the edge of an element, over the diameter of its grain.
     pub size: Option<f64>,
     /// Conforming: the longest that any edge may be.
@@ -24,11 +26,21 @@ pub struct MeshSpec {
     pub boundary: Boundary,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum VoxelVolumes {
+    /// Each voxel has the grain at its centre.
+    Sampled,
+    /// Each grain has its share of the voxels, to within one.
+    Exact,
+}
+
 impl Default for MeshSpec {
     fn default() -> Self {
         Self {
             kind: MeshKind::Voxel,
             cells: None,
+            volumes: None,
             size: None,
             max_edge: None,
             order: 1,

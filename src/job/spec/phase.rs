@@ -9,11 +9,15 @@ use serde_json::Value;
 
 use super::words::{Name, NumberOrEbsd};
 use crate::base::{Error, KeyContext, Result};
-use crate::crystal::{AngleUnit, Component, MaterialSpec, NamedRelation, RelationSpec, TextureSpec};
+use crate::crystal::{AngleUnit, Frame, HexagonalX, MaterialSpec, NamedRelation, RelationSpec};
 use crate::geometry::Unit;
 use crate::input::ShortOrLong;
-use crate::microstructure::{Distribution, DistributionSpec, PlacementSpec, SizeSource};
+use crate::microstructure::{
+    Component, Distribution, DistributionSpec, PlacementSpec, SizeSource, TextureSpec,
+};
 use crate::table::{Column, Decimal};
+
+pub const ONE_SIZE: &str = "takes only one of `diameter`, `volume` and a `table` with sizes";
 
 /// Where a job lists a phase, for messages.
 pub fn phase_key(phase: usize) -> String {
@@ -32,7 +36,7 @@ pub struct PhaseSpec {
     pub diameter: Option<ShortOrLong<NumberOrEbsd, DistributionSpec>>,
     /// The volume of a grain, or its area in 2D.
     pub volume: Option<ShortOrLong<f64, DistributionSpec>>,
-    /// A file with a row a grain: a size, and optionally a position and an orientation.
+    /// A file with a row a grain: its size, its position, its orientation, or several of these.
     pub table: Option<ShortOrLong<PathBuf, TableSpec>>,
     /// Where the grains start.
     pub placement: Option<ShortOrLong<AtRandom, PlacementSpec>>,
@@ -48,26 +52,44 @@ pub struct PhaseSpec {
 
 impl PhaseSpec {
     /// The distribution that is given, if there is one.
-    pub fn size_source(&self, measured: impl FnOnce() -> Result<Distribution>) -> Result<Option<SizeSource>> {
-        Ok(Some(match (&self.diameter, &self.volume, &self.table) {
-            (None, None, _) => return Ok(None),
-            (Some(ShortOrLong::Short(NumberOrEbsd::Ebsd(_))), None, None) => {
-                SizeSource::Diameters(measured().under_key("diameter")?)
+    pub fn size_source(
+        &self,
+        measured: impl FnOnce(&mut Vec<String>) -> Result<Distribution>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<SizeSource>> {
+        let (key, distribution) = match (&self.diameter, &self.volume) {
+            (None, None) => return Ok(None),
+            (Some(ShortOrLong::Short(NumberOrEbsd::Ebsd(_))), None) => ("diameter", measured(warnings)),
+            (Some(ShortOrLong::Short(NumberOrEbsd::Number(value))), None) => {
+                ("diameter", Distribution::constant(*value))
             }
-            (Some(ShortOrLong::Short(NumberOrEbsd::Number(value))), None, None) => {
-                SizeSource::Diameters(Distribution::constant(*value).under_key("diameter")?)
+            (Some(ShortOrLong::Long(spec)), None) => ("diameter", spec.check(warnings)),
+            (None, Some(ShortOrLong::Short(value))) => ("volume", Distribution::constant(*value)),
+            (None, Some(ShortOrLong::Long(spec))) => ("volume", spec.check(warnings)),
+            _ => return Err(Error::input(ONE_SIZE)),
+        };
+        let kind = if key == "diameter" { SizeSource::Diameters } else { SizeSource::Volumes };
+        Ok(Some(kind(distribution.under_key(key)?)))
+    }
+
+    /// The paths of its files.
+    pub fn files(&mut self) -> Vec<&mut PathBuf> {
+        let mut files = match &mut self.table {
+            None => Vec::new(),
+            Some(ShortOrLong::Short(file)) => vec![file],
+            Some(ShortOrLong::Long(table)) => {
+                std::iter::once(&mut table.file).chain(&mut table.orientations).collect()
             }
-            (Some(ShortOrLong::Long(spec)), None, None) => {
-                SizeSource::Diameters(spec.check().under_key("diameter")?)
-            }
-            (None, Some(ShortOrLong::Short(value)), None) => {
-                SizeSource::Volumes(Distribution::constant(*value).under_key("volume")?)
-            }
-            (None, Some(ShortOrLong::Long(spec)), None) => {
-                SizeSource::Volumes(spec.check().under_key("volume")?)
-            }
-            _ => return Err(Error::input("takes only one of `diameter`, `volume` and `table`")),
-        }))
+        };
+        let sizes = [
+            self.diameter.as_mut().and_then(ShortOrLong::long_mut),
+            self.volume.as_mut().and_then(ShortOrLong::long_mut),
+        ];
+        files.extend(sizes.into_iter().flatten().flat_map(DistributionSpec::files));
+        files.extend(
+            self.orientations.iter_mut().filter_map(ShortOrLong::long_mut).flat_map(TextureSpec::files),
+        );
+        files
     }
 
     /// The first key that draws on the measurement.
@@ -131,6 +153,8 @@ pub struct TableSpec {
     /// Of the lengths in the file. By default the header's, or else the domain's.
     pub unit: Option<Unit>,
     pub decimal: Option<Decimal>,
+    pub frame: Option<Frame>,
+    pub hexagonal_x: Option<HexagonalX>,
     /// A second file, with an orientation for each row.
     pub orientations: Option<PathBuf>,
 }
@@ -142,7 +166,7 @@ pub struct LamellaeSpec {
     pub count: Option<usize>,
     /// In place of the count.
     pub thickness: Option<f64>,
-    /// Their share of each grain's volume.
+    /// Their share of each grain's volume. With 1, they fill it.
     pub fraction: f64,
     /// The share of the grains that have any.
     pub share: f64,

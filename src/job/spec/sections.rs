@@ -8,6 +8,7 @@ use super::ebsd::EbsdSpec;
 use super::output::{MeshSpec, OutputSpec};
 use super::phase::PhaseSpec;
 use super::tessellation::TessellationSpec;
+use crate::base::{Result, require};
 use crate::input::OneOrMany;
 use crate::load::LoadSpec;
 
@@ -33,5 +34,19 @@ impl Default for JobSpec {
     fn default() -> Self {
         let (domain, tessellation, mesh, output) = Default::default();
         Self { seed: 1, domain, ebsd: None, phases: Vec::new(), tessellation, mesh, load: None, output }
+    }
+}
+
+impl JobSpec {
+    /// The height of the grains, if they are columns.
+    pub fn column_height(&self, dim: usize) -> Result<Option<f64>> {
+        let Some(axis) = self.tessellation.columnar.filter(|_| dim == 3) else { return Ok(None) };
+        let has_diameters = self.phases.iter().any(|phase| phase.diameter.is_some());
+        require!(
+            self.domain.size.is_some() || !has_diameters,
+            "domain.size",
+            "is needed, to give the columns their height"
+        );
+        Ok(self.domain.size.as_ref().map(|size| size[axis as usize]))
     }
 }

@@ -21,8 +21,8 @@ pub struct TessellationSpec {
     pub damping: f64,
     /// Ends the steps early.
     pub stop: Option<StopRule>,
-    /// `false` gives a Voronoi tessellation, whatever volumes that has.
-    pub volume_control: bool,
+    /// `false` gives the cells of the seeds, whatever volumes those have. That is the default for seeds with no sizes.
+    pub volume_control: Option<bool>,
     /// The mean grain's extent along each axis, as ratios.
     pub aspect: Option<ShortOrLong<FromEbsd, Vec<f64>>>,
     /// Makes every grain a column along this axis.
@@ -42,7 +42,7 @@ impl Default for TessellationSpec {
             tolerance: 1e-6,
             damping: 1.0,
             stop: None,
-            volume_control: true,
+            volume_control: None,
             aspect: None,
             columnar: None,
             cells_per_grain: None,

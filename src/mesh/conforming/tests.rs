@@ -11,7 +11,7 @@ use crate::simplices::{
     split, stray_of_vertex,
 };
 use crate::tessellation::{
-    FirstMesh, FirstMeshRequest, LaguerreCells, Method, Slicing, Spacing, StopRule, Tessellation,
+    FirstMesh, FirstMeshRequest, LaguerreCells, Method, Seeds, Slicing, Spacing, StopRule, Tessellation,
     build_laguerre,
 };
 
@@ -92,7 +92,10 @@ fn random_cells(
     random: &mut Random,
 ) -> (LaguerreCells, usize) {
     let anywhere = std::iter::repeat_with(|| domain.size.map(|side| side * random.unit()));
-    let starts = anywhere.filter(|point| domain.is_within_walls(point)).take(count).collect();
+    let starts = Seeds {
+        starts: anywhere.filter(|point| domain.is_within_walls(point)).take(count).collect(),
+        weights: None,
+    };
     let method = Method {
         settings: SolverSettings { lloyd_steps: 1, tolerance: 1e-9, damping: 1.0, pinned_axis: None },
         has_volume_control: true,

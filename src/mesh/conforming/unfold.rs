@@ -17,6 +17,9 @@ pub struct Movement {
     pub mean: f64,
     /// The largest, over the diameter of the smallest grain at that vertex.
     pub max_over_diameter: f64,
+    /// The share by which the cells' volumes were changed, for the first mesh, to get off a degeneracy.
+    #[serde(default)]
+    pub nudge: f64,
 }
 
 pub fn boundary_movement<const N: usize>(
@@ -24,7 +27,8 @@ pub fn boundary_movement<const N: usize>(
     boundaries: &dyn Boundaries,
     diameter_of: impl Fn(GrainId) -> f64,
 ) -> Movement {
-    let (mut movement, mut count) = (Movement::default(), 0.0);
+    let (boundaries, nudge) = boundaries.before_nudge().unwrap_or((boundaries, 0.0));
+    let (mut movement, mut count) = (Movement { nudge, ..Movement::default() }, 0.0);
     for vertex in complex.vertex_ids() {
         let grains: SmallVec<[GrainId; 64]> =
             complex.around(Corner::home(vertex)).map(|local| complex.grain(local.region.part)).collect();

@@ -12,6 +12,9 @@ use crate::mesh::image::{PeriodicKey, periodic_key};
 /// A node this near a plane of the domain, as a share of the box, is on it.
 const ON_WALL: f64 = 1e-9;
 
+/// The name of the walls that cut the box, taken together.
+pub const ALL_WALLS: &str = "WALLS";
+
 /// Facets that lie on one flat face, or that share one periodic shift.
 pub struct Patch {
     pub name: String,
@@ -35,7 +38,7 @@ pub fn patches(mesh: &Mesh) -> Vec<Patch> {
         }
     }
     let sides = on_sides.into_iter().map(|(side, facets)| (side.name(), facets));
-    let walls = sides.chain((!on_planes.is_empty()).then(|| ("WALLS".into(), on_planes)));
+    let walls = sides.chain((!on_planes.is_empty()).then(|| (ALL_WALLS.into(), on_planes)));
     let mut patches: Vec<Patch> = walls.map(|(name, facets)| Patch { name, facets, source: None }).collect();
     for ((shift, [sources, images]), number) in pairs_by_shift(periodic).into_iter().rev().zip(1..) {
         let [source_name, image_name] = match mesh.is_cut_to_box {

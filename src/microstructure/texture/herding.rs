@@ -38,6 +38,11 @@ fn stratified<T: Copy>(all: &[T], count: usize, random: &mut Random) -> Vec<T> {
     (0..count).map(|run| all[(run * all.len() + random.below(all.len())) / count]).collect()
 }
 
+/// Each run of equal orientations once, with its length. A short table's are all such runs.
+fn with_counts(orientations: &[Orientation]) -> Vec<(Orientation, f64)> {
+    orientations.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64)).collect()
+}
+
 pub fn choose(
     measured: &[Orientation],
     volumes: &[f64],
@@ -47,8 +52,11 @@ pub fn choose(
     let total: f64 = volumes.iter().sum();
     let shares: Vec<f64> = volumes.iter().map(|volume| volume / total).collect();
     let references = stratified(measured, REFERENCES, random);
+    let counted = with_counts(&references);
     let chosen = if shares.len() <= MOST_HERDED {
-        herd(&references, &stratified(&references, CANDIDATES, random), &shares, symmetry)
+        let mut candidates = stratified(&references, CANDIDATES, random);
+        candidates.dedup();
+        herd(&counted, &candidates, &shares, symmetry)
     } else {
         let mut reached = 0.0;
         let mut next = |share: &f64| {
@@ -58,19 +66,20 @@ pub fn choose(
         };
         shares.iter().map(&mut next).collect()
     };
-    let fit = mismatch(&references, &chosen, &shares, symmetry);
+    let fit = mismatch(&counted, &chosen, &shares, symmetry);
     (chosen, fit)
 }
 
 fn herd(
-    references: &[Orientation],
+    references: &[(Orientation, f64)],
     candidates: &[Orientation],
     shares: &[f64],
     symmetry: &Symmetry,
 ) -> Vec<Orientation> {
+    let total: f64 = references.iter().map(|entry| entry.1).sum();
     let smoothed = |&candidate: &Orientation| {
-        references.iter().map(|&other| blended(symmetry, candidate, other)).sum::<f64>()
-            / references.len() as f64
+        references.iter().map(|&(other, count)| count * blended(symmetry, candidate, other)).sum::<f64>()
+            / total
     };
     let mut wanting: Vec<f64> = candidates.par_iter().map(smoothed).collect();
     let overlaps: Vec<Vec<f32>> = candidates
@@ -98,7 +107,7 @@ fn herd(
 
 /// Both textures are smoothed with the narrow kernel, and compared through their inner products.
 fn mismatch(
-    references: &[Orientation],
+    references: &[(Orientation, f64)],
     chosen: &[Orientation],
     shares: &[f64],
     symmetry: &Symmetry,
@@ -111,8 +120,9 @@ fn mismatch(
             .then(|| (orientation, std::mem::take(&mut reached)))
     });
     let made: Vec<(Orientation, f64)> = thinned.collect();
+    let total: f64 = references.iter().map(|entry| entry.1).sum();
     let measured: Vec<(Orientation, f64)> =
-        references.iter().map(|&orientation| (orientation, 1.0 / references.len() as f64)).collect();
+        references.iter().map(|&(orientation, count)| (orientation, count / total)).collect();
     let product = |first: &[(Orientation, f64)], second: &[(Orientation, f64)]| {
         let row = |&(a, share): &(Orientation, f64)| {
             share * second.iter().map(|&(b, other)| other * kernels(symmetry, a, b).0).sum::<f64>()
@@ -121,10 +131,17 @@ fn mismatch(
     };
     // Each pair of references is needed once.
     let below = |at: usize| {
-        references[..at].iter().map(|&other| kernels(symmetry, references[at], other).0).sum::<f64>()
+        let (own, copies) = references[at];
+        copies
+            * references[..at]
+                .iter()
+                .map(|&(other, count)| count * kernels(symmetry, own, other).0)
+                .sum::<f64>()
     };
     let rows: Vec<f64> = (0..references.len()).into_par_iter().with_max_len(64).map(below).collect();
-    let norm = (2.0 * rows.iter().sum::<f64>() + references.len() as f64) / (references.len() as f64).powi(2);
+    let norm = (2.0 * rows.iter().sum::<f64>()
+        + references.iter().map(|entry| entry.1 * entry.1).sum::<f64>())
+        / total.powi(2);
     let square = product(&made, &made) - 2.0 * product(&made, &measured) + norm;
     let expected = shares.iter().map(|share| share * share).sum::<f64>() * (1.0 - norm);
     TextureFit { distance: (square.max(0.0) / norm).sqrt(), random_draws: (expected.max(0.0) / norm).sqrt() }

@@ -3,8 +3,10 @@
 use rayon::prelude::*;
 
 use super::herding;
+use super::list::OrientationList;
+use super::part::TexturePart;
 use crate::base::Random;
-use crate::crystal::{Euler, Orientation, Symmetry, TexturePart};
+use crate::crystal::{Euler, Orientation, Symmetry};
 use crate::microstructure::phase::TextureFit;
 use crate::microstructure::polycrystal::Grain;
 use crate::microstructure::shares::share_out;
@@ -15,6 +17,7 @@ pub enum OrientationSource {
     /// One for each grain.
     Listed(Vec<Euler>),
     Texture(Vec<TexturePart>),
+    File(OrientationList),
     /// Measured orientations that each stand for the same volume.
     Measured(Vec<Orientation>),
 }
@@ -63,6 +66,10 @@ impl OrientationSource {
                     .map(|part| parts[part].draw(random).euler())
                     .collect()
             }
+            Self::File(list) => match list.in_order(volumes.len()) {
+                Some(listed) => listed.to_vec(),
+                None => return Self::Measured(list.samples()).assign(volumes, symmetry, random),
+            },
             Self::Measured(measured) => {
                 let (chosen, fit) = herding::choose(&measured, volumes, symmetry, random);
                 return (chosen.par_iter().map(|orientation| orientation.euler()).collect(), Some(fit));

@@ -3,7 +3,7 @@
 use super::cells::LaguerreCells;
 use super::gluing::glue_small_cells;
 use super::stopping::StopRule;
-use crate::base::{CellId, Monitor, Purpose, Random};
+use crate::base::{CellId, GrainId, Monitor, Purpose, Random};
 use crate::geometry::{Domain, Vec3, ball_diameter};
 use crate::laguerre::{PowerDiagram, SolveError, SolverSettings, Watcher, fit_centroids, solve_diagram};
 
@@ -17,6 +17,13 @@ pub struct Method {
     pub cells_per_grain: Option<f64>,
     /// For a fit: the steps that bring the centroids to the starting positions.
     pub centroid_steps: Option<usize>,
+}
+
+/// Where the generators start.
+pub struct Seeds {
+    pub starts: Vec<Vec3>,
+    /// With these, nothing is solved.
+    pub weights: Option<Vec<f64>>,
 }
 
 /// How the solve went.
@@ -34,6 +41,8 @@ pub enum BuildError {
     Solve(SolveError),
     /// The small cells could not be glued into connected grains.
     Unglued,
+    /// The weights that were given leave this grain nothing.
+    Hidden(GrainId),
 }
 
 impl From<SolveError> for BuildError {
@@ -59,10 +68,10 @@ impl Watcher for StepWatcher<'_> {
     }
 }
 
-/// Cells whose generators start at `starts`, with `volumes` that fill the domain.
+/// Cells with `volumes` that fill the domain.
 pub fn build_laguerre(
     domain: &Domain,
-    mut starts: Vec<Vec3>,
+    Seeds { mut starts, weights }: Seeds,
     volumes: &[f64],
     method: &Method,
     seed: u64,
@@ -78,8 +87,19 @@ pub fn build_laguerre(
     let fit = method.centroid_steps.map(|steps| (steps, starts.clone()));
     let steps = method.centroid_steps.unwrap_or(settings.lloyd_steps).max(1);
     let watcher = StepWatcher { monitor, steps, stop: method.stop };
-    let (mut diagram, energies) =
-        solve_diagram(&squeezed, starts, method.has_volume_control.then_some(volumes), settings, &watcher)?;
+    let (mut diagram, energies) = match weights {
+        Some(weights) => (PowerDiagram::new(&squeezed, &starts, &weights)?, Vec::new()),
+        None => solve_diagram(
+            &squeezed,
+            starts,
+            method.has_volume_control.then_some(volumes),
+            settings,
+            &watcher,
+        )?,
+    };
+    if let Some(cell) = diagram.cells().find(|&cell| diagram.volume(cell) == 0.0) {
+        return Err(BuildError::Hidden(GrainId::new(cell.index())));
+    }
     let mut findings = Findings { energies, centroid_errors: Vec::new() };
     if let Some((steps, centroids)) = fit {
         fit_centroids(&mut diagram, &centroids, volumes, steps, settings.tolerance, &watcher)?;

@@ -67,6 +67,9 @@ impl LaguerreCells {
         let heights = whole.vertices.iter().map(|vertex| normal.dot(&(vertex - generator)));
         let [low, high] =
             heights.fold([f64::MAX, f64::MIN], |[low, high], height| [low.min(height), high.max(height)]);
+        if slicing.fills() {
+            return Stack::filling(normal, slicing.count(high - low), [low, high]);
+        }
         let volume_between = |bottom: f64, top: f64| {
             self.slab(cell, normal, [Some(bottom), Some(top)])
                 .integrals(self.domain.dim, whole.vertices[0])
@@ -101,11 +104,12 @@ impl LaguerreCells {
 
     /// The grain of a slab of a cell; slab 0 is that of the cell itself.
     pub(super) fn grain_of(&self, cell: CellId, slab: usize) -> GrainId {
-        match (&self.gluing, self.stacks.get(&cell)) {
-            (Some(gluing), _) => gluing.grain_of[cell],
-            (_, Some((first, _))) if slab % 2 == 1 => GrainId::new(first.index() + slab / 2),
-            _ => GrainId::new(cell.index()),
-        }
+        let lamella = || {
+            self.stacks.get(&cell).and_then(|(first, stack)| Some(first.index() + stack.lamella_of(slab)?))
+        };
+        self.gluing
+            .as_ref()
+            .map_or_else(|| GrainId::new(lamella().unwrap_or(cell.index())), |gluing| gluing.grain_of[cell])
     }
 
     /// The cells that a grain has a part of.

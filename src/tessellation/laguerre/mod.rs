@@ -11,7 +11,7 @@ mod stack;
 mod stopping;
 mod stored;
 
-pub use build::{BuildError, Findings, Method, build_laguerre};
+pub use build::{BuildError, Findings, Method, Seeds, build_laguerre};
 pub use cells::LaguerreCells;
 pub use stack::{MAX_LAMELLAE, Slicing, Spacing};
 pub use stopping::StopRule;

@@ -20,23 +20,29 @@ pub struct Slicing {
 }
 
 impl Slicing {
+    /// Whether they leave nothing of their parent.
+    pub fn fills(&self) -> bool {
+        self.fraction == 1.0
+    }
+
     /// How many a grain gets that is this wide across them.
     pub fn count(&self, width: f64) -> usize {
         match self.spacing {
             Spacing::Count(count) => count,
-            Spacing::Thickness(thickness) => {
-                ((self.fraction * width / thickness).round() as usize).clamp(1, MAX_LAMELLAE)
-            }
+            Spacing::Thickness(thickness) => ((self.fraction * width / thickness).round() as usize)
+                .clamp(1 + usize::from(self.fills()), MAX_LAMELLAE),
         }
     }
 }
 
-/// Slabs count from 0; the odd ones are the lamellae.
+/// Slabs count from 0. The odd ones are the lamellae or, in a full stack, all but the first, which
+/// has the cell's own grain.
 #[derive(Clone, Debug)]
 pub struct Stack {
     pub normal: Vec3,
     /// The rising heights above the generator at which each lamella starts and ends.
     pub heights: Vec<f64>,
+    pub is_full: bool,
 }
 
 impl Stack {
@@ -63,11 +69,29 @@ impl Stack {
                 thick = middle;
             }
         }
-        Self { normal, heights: faces(thin).flatten().collect() }
+        Self { normal, heights: faces(thin).flatten().collect(), is_full: false }
+    }
+
+    /// Slabs of one thickness that fill a cell between two heights.
+    pub fn filling(normal: Vec3, count: usize, [low, high]: [f64; 2]) -> Self {
+        Self {
+            normal,
+            heights: (1..count).map(|at| low + (high - low) * at as f64 / count as f64).collect(),
+            is_full: true,
+        }
     }
 
     pub fn lamella_count(&self) -> usize {
-        self.heights.len() / 2
+        self.heights.len() / self.stride()
+    }
+
+    /// Which lamella a slab is, from 0, unless it is of the cell's own grain.
+    pub fn lamella_of(&self, slab: usize) -> Option<usize> {
+        slab.checked_sub(1).filter(|above| above % self.stride() == 0).map(|above| above / self.stride())
+    }
+
+    fn stride(&self) -> usize {
+        if self.is_full { 1 } else { 2 }
     }
 
     pub fn slab_at(&self, height: f64) -> usize {

@@ -12,6 +12,9 @@ use crate::geometry::{Domain, Vec3};
 use crate::laguerre::PowerDiagram;
 use crate::tessellation::interface::Definition;
 
+/// The upper height of the last lath of a cell that laths fill.
+const NO_TOP: f64 = 1e30;
+
 /// The files that such cells need.
 pub fn laguerre_files(is_glued: bool, has_lamellae: bool) -> Vec<OutputFile> {
     is_glued
@@ -56,9 +59,11 @@ fn read_glued_cells(path: &Path, grains: usize) -> Result<(Vec<(Vec3, f64)>, Glu
 pub fn write_lamellae(out: &mut impl Write, cells: &LaguerreCells) -> io::Result<()> {
     writeln!(out, "grain,parent,nx,ny,nz,low,high")?;
     for (cell, (first, stack)) in &cells.stacks {
-        for (faces, grain) in stack.heights.chunks(2).zip(first.number()..) {
+        let slabs = (0..=stack.heights.len()).filter(|&slab| stack.lamella_of(slab).is_some());
+        for (slab, grain) in slabs.zip(first.number()..) {
+            let faces = stack.bounds(slab).map(|face| face.unwrap_or(NO_TOP));
             let values: Vec<String> =
-                stack.normal.iter().chain(faces).map(|value| format!("{value:?}")).collect();
+                stack.normal.iter().chain(&faces).map(|value| format!("{value:?}")).collect();
             writeln!(out, "{grain},{},{}", cell.number(), values.join(","))?;
         }
     }
@@ -76,8 +81,12 @@ fn stacks(cells: &LaguerreCells, rows: &[[f64; 6]], grains: &[Definition]) -> Op
     }
     let stack = |rows: &[[f64; 6]]| {
         let [parent, x, y, z, ..] = rows[0];
-        let heights = rows.iter().flat_map(|&[.., low, high]| [low, high]).collect();
-        (CellId::new(parent as usize - 1), Stack { normal: Vec3::new(x, y, z), heights })
+        let is_full = rows.iter().any(|&[.., high]| high == NO_TOP);
+        let heights = rows
+            .iter()
+            .flat_map(|&[.., low, high]| std::iter::once(low).chain((!is_full).then_some(high)))
+            .collect();
+        (CellId::new(parent as usize - 1), Stack { normal: Vec3::new(x, y, z), heights, is_full })
     };
     Some(rows.chunk_by(|a, b| a[0] == b[0]).map(stack).collect())
 }

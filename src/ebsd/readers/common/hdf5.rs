@@ -1,5 +1,6 @@
 //! What the readers of HDF5 formats share: finding datasets by name, and reading them as reals.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use hdf5_pure::{AttrValue, File};
@@ -11,7 +12,7 @@ const MAX_DEPTH: usize = 8;
 const MAX_OBJECTS: usize = 100_000;
 
 pub struct Archive {
-    path: PathBuf,
+    pub path: PathBuf,
     file: File,
     /// The path of every dataset, with no leading slash.
     pub datasets: Vec<String>,
@@ -71,6 +72,61 @@ impl Archive {
 
     pub fn need(&self, name: &str, length: Option<usize>) -> Result<Vec<f64>> {
         self.reals(name, length)?.ok_or_else(|| self.error(format!("there is no dataset {name}")))
+    }
+
+    /// One number, if there is such a dataset.
+    pub fn number(&self, name: &str) -> Result<Option<f64>> {
+        Ok(self.reals(name, Some(1))?.map(|values| values[0]))
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        self.strings(name).concat().split('\0').next().unwrap_or("").trim().to_owned()
+    }
+
+    /// The groups that have a dataset at this path within them, in the order of the numbers in their names.
+    pub fn groups_with(&self, ending: &str) -> Vec<&str> {
+        let mut groups: Vec<&str> =
+            self.datasets.iter().filter_map(|name| name.strip_suffix(ending)).collect();
+        groups.sort_by_key(|name| (name.len(), *name));
+        groups
+    }
+
+    /// The numbers that the subgroups of a group have as their names.
+    pub fn numbered_groups(&self, group: &str) -> BTreeSet<i32> {
+        let number =
+            |name: &String| name.strip_prefix(group)?.strip_prefix('/')?.split_once('/')?.0.parse().ok();
+        self.datasets.iter().filter_map(number).collect()
+    }
+
+    /// The place of the scan that is `wanted`, by name or by number from 1; or else of the first.
+    pub fn choose_scan(
+        &self,
+        scans: &[&str],
+        wanted: Option<&str>,
+        warnings: &mut Vec<String>,
+    ) -> Result<usize> {
+        let listed = scans.join(", ");
+        let Some(wanted) = wanted else {
+            if scans.len() > 1 {
+                warnings.push(
+                    self.error(format!(
+                        "has the scans {listed}, of which the first was read. The key `scan` picks another"
+                    ))
+                    .to_string(),
+                );
+            }
+            return Ok(0);
+        };
+        let by_number = || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < scans.len());
+        let by_name =
+            scans.iter().position(|scan| *scan == wanted || scan.split('/').any(|part| part == wanted));
+        by_name.or_else(by_number).ok_or_else(|| self.error(format!("has no scan `{wanted}`, only {listed}")))
+    }
+
+    /// A whole number that a group has as an attribute.
+    pub fn code(&self, group: &str, name: &str) -> Option<u64> {
+        let value = self.file.group(group).ok()?.attrs().ok()?.remove(name)?;
+        value.as_u64().or_else(|| value.to_u64s()?.first().copied())
     }
 
     pub fn strings(&self, name: &str) -> Vec<String> {

@@ -6,10 +6,10 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use crate::base::{Error, Result};
-use crate::crystal::{AngleUnit, FULL_TURN, HexagonalX, Orientation};
+use crate::crystal::{AngleUnit, FULL_TURN, HexagonalX, Orientation, Preset};
 use crate::ebsd::grid::ScanGrid;
 use crate::ebsd::map::Map;
-use crate::ebsd::phase::MapPhase;
+use crate::ebsd::phase::{MapPhase, impose_symmetries};
 use crate::ebsd::point::{Point, Quality};
 use crate::geometry::{Unit, Vec3};
 use crate::table::ReadOptions;
@@ -26,6 +26,14 @@ pub struct RawMap {
     pub promised: Option<usize>,
     /// The number of a text file's last line, and whether it has no line ending.
     pub last_line: Option<(usize, bool)>,
+    /// The steps along x and y that the header states.
+    pub steps: [Option<f64>; 2],
+    /// Why a slice of a stack seems to stop before its scan does.
+    pub cut_off_slice: Option<String>,
+    /// The file's own grain at each point, or 0.
+    pub features: Option<Vec<u32>>,
+    /// Whether the user's `angles` and `frame` have been applied already.
+    pub is_converted: bool,
     pub lacks_slice_spacing: bool,
     pub assumptions: Vec<String>,
 }
@@ -47,6 +55,10 @@ impl RawMap {
             quality,
             promised: None,
             last_line: None,
+            steps: [None; 2],
+            cut_off_slice: None,
+            features: None,
+            is_converted: false,
             lacks_slice_spacing: false,
             assumptions: Vec::new(),
         }
@@ -63,6 +75,7 @@ impl RawMap {
     /// Converts to our conventions, and finds the grid.
     pub fn finish(mut self, path: &Path, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Map> {
         self.phases.sort_by_key(|phase| phase.id);
+        self.settle_symmetries(path, options, warnings)?;
         let phases = &self.phases;
         let is_undeclared =
             |point: &&Point| point.phase > 0 && phases.iter().all(|phase| phase.id != point.phase);
@@ -80,7 +93,7 @@ impl RawMap {
             let is_finite = point.rotation.iter().all(|angle| angle.is_finite());
             point.phase = declared.filter(|_| is_finite).map_or(Point::UNINDEXED, |index| index as i32);
         });
-        let angles = self.angle_unit(path, options, warnings)?;
+        let angles = if self.is_converted { self.angles } else { self.angle_unit(path, options, warnings)? };
         self.convert_orientations(angles, options);
         if self.points.par_iter().all(|point| point.phase().is_none()) {
             let lines = self.last_line.map_or_else(String::new, |(line, _)| format!(", up to line {line},"));
@@ -95,8 +108,14 @@ impl RawMap {
         if self.points.par_iter().any(|point| !point.position.iter().all(|value| value.abs() < 1e30)) {
             return Err(Error::in_file(path, "has a coordinate that is not a finite number"));
         }
-        let grid = ScanGrid::find(&self.points).map_err(|cause| Error::in_file(path, cause))?;
-        let cut_off = self.cut_off(grid.as_ref(), path);
+        let grid = ScanGrid::find(&self.points, self.steps).map_err(|cause| Error::in_file(path, cause))?;
+        let cut_off = self.cut_off_slice.take().or_else(|| self.cut_off(grid.as_ref(), path));
+        if options.feature_ids == Some(true) && self.features.is_none() {
+            warnings.push(format!(
+                "{} has no FeatureIds, so its grains were found from the orientations",
+                path.display()
+            ));
+        }
         if let Some(promised) =
             self.promised.filter(|&promised| promised != self.points.len() && cut_off.is_none())
         {
@@ -107,10 +126,11 @@ impl RawMap {
                 path.display()
             ));
         }
-        let Self { phases, points, quality, assumptions, lacks_slice_spacing, .. } = self;
+        let Self { phases, points, quality, assumptions, lacks_slice_spacing, features, .. } = self;
         Ok(Map {
             phases,
             points,
+            features,
             grid,
             unit: options.unit.unwrap_or(self.unit),
             quality,
@@ -118,6 +138,30 @@ impl RawMap {
             lacks_slice_spacing,
             assumptions,
         })
+    }
+
+    /// The user's symmetries come first, then the file's, then those of the materials.
+    fn settle_symmetries(
+        &mut self,
+        path: &Path,
+        options: &ReadOptions,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        impose_symmetries(&mut self.phases, &options.symmetry)
+            .map_err(|cause| Error::in_file(path, cause))?;
+        for MapPhase { id, crystal } in self.phases.iter_mut().filter(|phase| phase.crystal.laue.is_none()) {
+            crystal.laue = Preset::meant_by(&crystal.name)
+                .map(|preset| preset.lattice.laue_groups()[0])
+                .or(options.expected_symmetry);
+            match crystal.laue {
+            Some(laue) => self.assumptions.push(format!("`{}` has the symmetry {} of its material", crystal.name, laue.symbol())),
+            None if self.points.par_iter().any(|point| point.phase == *id) => warnings.push(format!(
+                "{}: the symmetry of `{}` is not known, so its grains may come out in pieces. Give it, as in `symmetry: m-3m`", path.display(), crystal.name
+            )),
+            None => {}
+        }
+        }
+        Ok(())
     }
 
     /// The format's unit, unless the angles cannot be in it.
@@ -159,7 +203,7 @@ impl RawMap {
     fn convert_orientations(&mut self, angles: AngleUnit, options: &ReadOptions) {
         let from_a_star = options.hexagonal_x.unwrap_or(self.hexagonal_x) == HexagonalX::AStar;
         let to_a = Orientation::about(Vec3::z(), -PI / 6.0);
-        let (phases, frame) = (&self.phases, options.frame.rotation());
+        let (phases, frame) = (&self.phases, options.frame.rotation().filter(|_| !self.is_converted));
         let scale = if angles == AngleUnit::Degrees { PI / 180.0 } else { 1.0 };
         self.points.par_iter_mut().for_each(|point| {
             let Some(phase) = point.phase().filter(|_| point.largest_angle() * scale <= FULL_TURN) else {
@@ -168,18 +212,20 @@ impl RawMap {
             };
             let mut orientation =
                 Orientation::from_radians([0, 1, 2].map(|at| f64::from(point.rotation[at]) * scale));
-            if from_a_star && phases[phase].laue.has_hexagonal_axes() {
+            if from_a_star && phases[phase].laue().has_hexagonal_axes() {
                 orientation = orientation * to_a;
             }
             point.rotation =
                 frame.map_or(orientation, |frame| frame * orientation).quaternion().map(|part| part as f32);
         });
-        self.assumptions.push(format!(
-            "Euler angles are Bunge's, in {}",
-            if scale == 1.0 { "radians" } else { "degrees" }
-        ));
-        self.assumptions.push(options.frame.assumption());
-        if phases.iter().any(|phase| phase.laue.has_hexagonal_axes()) {
+        if !self.is_converted {
+            self.assumptions.push(format!(
+                "Euler angles are Bunge's, in {}",
+                if scale == 1.0 { "radians" } else { "degrees" }
+            ));
+            self.assumptions.push(options.frame.assumption());
+        }
+        if phases.iter().any(|phase| phase.laue().has_hexagonal_axes()) {
             self.assumptions.push(match from_a_star {
                 true => "hexagonal crystals have x along a* in the file, so 30 degrees were taken from phi2"
                     .into(),
@@ -188,7 +234,7 @@ impl RawMap {
         }
     }
 
-    fn cut_off(&self, grid: Option<&ScanGrid>, path: &Path) -> Option<String> {
+    pub fn cut_off(&self, grid: Option<&ScanGrid>, path: &Path) -> Option<String> {
         let (line, abrupt) = self.last_line?;
         let found = self.points.len();
         let in_mid_row = grid.is_some_and(|grid| grid.stops_in_mid_row(found));

@@ -7,6 +7,7 @@ use crate::ebsd::point::Point;
 use crate::input::{LineBlocks, parse_number};
 
 const MAX_HEADER_LINES: usize = 100_000;
+const SAMPLED_ROWS: usize = 2000;
 pub const MAX_POINTS: usize = 400_000_000;
 /// The columns that any reader looks at come before this one.
 pub const FIELDS: usize = 24;
@@ -53,12 +54,13 @@ pub struct TextMap {
     blocks: LineBlocks,
     /// The lines before the first row, trimmed.
     pub header: Vec<String>,
-    pub first_row: Vec<u8>,
+    /// Whole lines, from the first row on.
+    opening: Vec<u8>,
 }
 
 impl TextMap {
-    /// Reads up to the first line for which `is_row` holds, given the header so far.
-    pub fn open(mut blocks: LineBlocks, is_row: impl Fn(&[String], &str) -> bool) -> Result<Self> {
+    /// Reads up to the first line for which `is_row` holds, given the header so far and what follows.
+    pub fn open(mut blocks: LineBlocks, is_row: impl Fn(&[String], &str, &[u8]) -> bool) -> Result<Self> {
         let mut header = Vec::new();
         while header.len() < MAX_HEADER_LINES
             && let Some(block) = blocks.next_block()?
@@ -66,9 +68,11 @@ impl TextMap {
             let mut start = 0;
             for end in memchr::memchr_iter(b'\n', &block).take(MAX_HEADER_LINES) {
                 let line = LineBlocks::decode(block[start..end].to_vec()).0.trim().to_owned();
-                if !line.is_empty() && is_row(&header, &line) {
+                if !line.is_empty() && is_row(&header, &line, &block[end + 1..]) {
                     blocks.unread(&block[start..]);
-                    return Ok(Self { blocks, header, first_row: block[start..end].to_vec() });
+                    let sampled =
+                        memchr::memchr_iter(b'\n', &block[end..]).take(SAMPLED_ROWS).last().unwrap_or(0);
+                    return Ok(Self { blocks, header, opening: block[start..end + sampled].to_vec() });
                 }
                 header.push(line);
                 start = end + 1;
@@ -79,6 +83,16 @@ impl TextMap {
             header.len().max(1),
             "the file is cut off: it ends before its first point",
         ))
+    }
+
+    /// At least one.
+    pub fn first_rows(&self) -> Vec<Row<'_>> {
+        self.opening
+            .split(|&byte| byte == b'\n')
+            .enumerate()
+            .filter(|(at, line)| *at == 0 || !line.starts_with(b"#"))
+            .map(|(_, line)| Row::new(line))
+            .collect()
     }
 
     pub fn error(&self, header_index: usize, message: impl std::fmt::Display) -> Error {

@@ -16,10 +16,21 @@ pub fn slice_files(folder: &Path) -> Result<Vec<PathBuf>> {
         let is_hidden = path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
         !is_hidden
             && path.extension().is_some_and(|extension| {
-                ["ang", "ctf", "cpr", "h5oina"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+                ["ang", "ctf", "cpr", "h5oina", "osc", "oh5", "h5"]
+                    .iter()
+                    .any(|known| extension.eq_ignore_ascii_case(known))
             })
     };
     let mut files: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_map).collect();
+    // A scan is often kept in a binary format beside its export.
+    let is_export = |path: &PathBuf| {
+        path.extension().is_some_and(|extension| {
+            !["osc", "oh5", "h5"].iter().any(|binary| extension.eq_ignore_ascii_case(binary))
+        })
+    };
+    if files.iter().any(is_export) {
+        files.retain(is_export);
+    }
     let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let numbers = |path: &Path| {
         stem(path)
@@ -44,7 +55,7 @@ pub fn slice_files(folder: &Path) -> Result<Vec<PathBuf>> {
         return Err(Error::in_file(folder, format!("a slice is missing after number {}", last_numbers[gap])));
     }
     if files.is_empty() {
-        Err(Error::in_file(folder, "is a folder with no .ang, .ctf, .cpr or .h5oina slices"))
+        Err(Error::in_file(folder, "is a folder with no .ang, .ctf, .cpr, .osc or HDF5 slices"))
     } else {
         Ok(files)
     }
@@ -56,11 +67,12 @@ pub fn join(path: &Path, slices: Vec<RawMap>, options: &ReadOptions) -> Result<R
     if slices.len() == 0 {
         return Ok(stack);
     }
-    let in_plane = || ScanGrid::find(&stack.points).ok().flatten().map_or(1.0, |grid| grid.steps()[0]);
+    let in_plane =
+        || ScanGrid::find(&stack.points, stack.steps).ok().flatten().map_or(1.0, |grid| grid.steps()[0]);
     let spacing = options.slice_spacing.unwrap_or_else(in_plane);
     for (slice, number) in slices.zip(1..) {
         let same = |a: &MapPhase| {
-            stack.phases.iter().all(|b| a.id != b.id || (a.laue, &a.name) == (b.laue, &b.name))
+            stack.phases.iter().all(|b| a.id != b.id || (a.laue(), a.name()) == (b.laue(), b.name()))
         };
         if !slice.phases.iter().all(same)
             || (slice.angles, slice.hexagonal_x) != (stack.angles, stack.hexagonal_x)
@@ -82,5 +94,10 @@ pub fn join(path: &Path, slices: Vec<RawMap>, options: &ReadOptions) -> Result<R
         }));
         stack.promised = stack.promised.zip(slice.promised).map(|(a, b)| a.saturating_add(b));
     }
-    Ok(RawMap { last_line: None, lacks_slice_spacing: options.slice_spacing.is_none(), ..stack })
+    Ok(RawMap {
+        last_line: None,
+        features: None,
+        lacks_slice_spacing: options.slice_spacing.is_none(),
+        ..stack
+    })
 }

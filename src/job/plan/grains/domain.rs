@@ -30,7 +30,7 @@ impl DomainSpec {
 
     /// The domain in a box of this size. An axis is periodic by default if `usually_periodic`
     /// and no wall is in its way.
-    pub fn domain(&self, size: &[f64], usually_periodic: bool) -> Result<Domain> {
+    pub fn domain(&self, size: &[f64], usually_periodic: [bool; 3]) -> Result<Domain> {
         let dim = size.len();
         require!(
             size.iter().all(|side| (1e-12..=1e12).contains(side)),
@@ -65,10 +65,12 @@ impl DomainSpec {
             "half_spaces",
             "with the shape's facets, there are more than the limit of {MAX_WALLS}"
         );
+        let round_facets = walls.len() - self.half_spaces.as_ref().map_or(0, Vec::len);
         let mut domain = cuboid
             .with_walls(walls)
             .ok_or_else(|| Error::at_key("half_spaces", "leave next to nothing of the box"))?;
-        let usual = || (0..dim).map(|axis| usually_periodic && domain.is_prism_along(axis)).collect();
+        domain.round_facets = round_facets;
+        let usual = || (0..dim).map(|axis| usually_periodic[axis] && domain.is_prism_along(axis)).collect();
         let periodic = self.periodic.as_ref().map_or_else(usual, |flags| flags.repeated(dim));
         require!(periodic.len() == dim, "periodic", "needs one flag, or {dim} in this {dim}D job");
         for axis in (0..dim).filter(|&axis| periodic[axis]) {

@@ -16,6 +16,8 @@ pub struct Forecast {
     pub phases: Vec<Phase>,
     /// In which lamellae still to be made are only estimated.
     pub grains: usize,
+    /// How many cells are yet to be made for each.
+    pub cells_per_grain: f64,
     /// The files that its kind of shape is stored in, beside `grains.csv`.
     pub shape_files: Vec<OutputFile>,
 }
@@ -28,6 +30,7 @@ impl PlannedGrains {
                 unit: recipe.unit,
                 phases: recipe.phases.iter().map(|recipe| recipe.phase.clone()).collect(),
                 grains: recipe.expected_volumes().count(),
+                cells_per_grain: recipe.method.cells_per_grain.unwrap_or(1.0),
                 shape_files: recipe.shape_files(),
             },
             Self::Stored(stored) => Forecast {
@@ -35,6 +38,7 @@ impl PlannedGrains {
                 unit: stored.unit,
                 phases: stored.phases.clone(),
                 grains: stored.grains.len(),
+                cells_per_grain: 1.0,
                 shape_files: stored.tessellation.files(),
             },
         }

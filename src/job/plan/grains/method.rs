@@ -10,15 +10,18 @@ use crate::tessellation::Method;
 
 const MAX_STEPS: usize = 100_000;
 
-/// The method, and the keys filled in.
+/// The method, and the keys filled in. `has_only_seeds` tells whether no phase gives more than positions.
 pub fn plan_method(
     own: &TessellationSpec,
     dim: usize,
     measured: Option<&Measured>,
     is_fit: bool,
+    has_only_seeds: bool,
 ) -> Result<(Method, TessellationSpec)> {
     let (tolerance, damping) = (own.tolerance, own.damping);
-    let lloyd_steps = own.lloyd_steps.unwrap_or(if is_fit { 0 } else { 5 });
+    let volume_control = own.volume_control.unwrap_or(!has_only_seeds);
+    let lloyd_steps =
+        own.lloyd_steps.unwrap_or(if is_fit || has_only_seeds && !volume_control { 0 } else { 5 });
     require!(lloyd_steps <= MAX_STEPS, "lloyd_steps", "is above the limit of {MAX_STEPS}");
     require!(
         own.centroid_steps.is_none_or(|steps| steps <= MAX_STEPS),
@@ -33,7 +36,7 @@ pub fn plan_method(
         "needs `ebsd.fit`, and no Lloyd steps"
     );
     require!(
-        own.volume_control || !is_fit && own.cells_per_grain.is_none(),
+        volume_control || !is_fit && own.cells_per_grain.is_none(),
         "volume_control",
         "is needed for a fit, and for cells_per_grain"
     );
@@ -54,7 +57,7 @@ pub fn plan_method(
             damping,
             pinned_axis: own.columnar.map(|axis| axis as usize),
         },
-        has_volume_control: own.volume_control,
+        has_volume_control: volume_control,
         stop,
         aspect: stretch(&aspect, dim, measured).under_key("aspect")?,
         cells_per_grain: own.cells_per_grain,
@@ -62,6 +65,7 @@ pub fn plan_method(
     };
     let keys = TessellationSpec {
         lloyd_steps: Some(lloyd_steps),
+        volume_control: Some(volume_control),
         aspect: Some(aspect),
         centroid_steps: centroid_steps.or(own.centroid_steps),
         ..own.clone()

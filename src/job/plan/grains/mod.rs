@@ -3,14 +3,12 @@
 mod budget;
 mod domain;
 mod forecast;
-mod lamellae;
 mod materials;
 mod measured;
 mod method;
-mod phases;
+mod phase;
 mod recipe;
 mod stored;
-mod tables;
 
 pub use budget::SMALLEST_SHARE;
 pub use forecast::{Forecast, PlannedGrains};

@@ -1,12 +1,10 @@
 //! From a job's domain, phases and tessellation to a recipe with no gaps.
 
 use super::budget::{Budget, Demand};
-use super::lamellae::plan_lamellae;
 use super::measured::{Fit, Measured, plan_fit, with_measured_statistics};
 use super::method::plan_method;
-use super::phases::PhaseDraft;
-use super::tables::{place_table, refuse_coincident};
-use crate::base::{Error, KeyContext, Result, require};
+use super::phase::{PhaseDraft, check_use_of_inputs, place_table, plan_lamellae, refuse_coincident};
+use crate::base::{Error, KeyContext, Notes, Result, require};
 use crate::geometry::{Domain, Unit};
 use crate::input::ShortOrLong;
 use crate::job::spec::{AtRandom, JobSpec, NumberOrEbsd, PhaseSpec, phase_key};
@@ -17,44 +15,48 @@ use crate::tessellation::Method;
 const MAX_PHASES: usize = 1000;
 
 /// The recipe, and the job with the defaults that went into it.
-pub fn plan_recipe(
-    given: &JobSpec,
-    assumptions: &mut Vec<String>,
-    warnings: &mut Vec<String>,
-) -> Result<(Recipe, JobSpec)> {
+pub fn plan_recipe(given: &JobSpec, notes: &mut Notes) -> Result<(Recipe, JobSpec)> {
     require!(
         !given.phases.is_empty() || given.ebsd.is_some(),
         "phases",
         "the job needs grains, as in `phases: [{{grains: 100}}]`"
     );
     let unit = given.domain.unit.unwrap_or_default();
-    let measured =
-        given.ebsd.as_ref().map(|ebsd| Measured::read(ebsd, unit, warnings)).transpose().under_key("ebsd")?;
+    let measured = given
+        .ebsd
+        .as_ref()
+        .map(|ebsd| Measured::read(ebsd, &given.phases, unit, &mut notes.warnings))
+        .transpose()
+        .under_key("ebsd")?;
     let measured = measured.as_ref();
-    assumptions.extend(measured.iter().flat_map(|measured| measured.assumptions.clone()));
-    let (spec, mut fit) = with_measured_phases(given, measured, assumptions, warnings)?;
+    notes.assumptions.extend(measured.iter().flat_map(|measured| measured.assumptions.clone()));
+    let (spec, mut fit) = with_measured_phases(given, measured, &mut notes.assumptions, &mut notes.warnings)?;
 
     let fitted = fit.as_mut().map(|fit| std::mem::take(&mut fit.tables)).unwrap_or_default();
-    let mut drafts = draft_phases(&spec, measured, fitted, warnings)?;
+    let mut drafts = draft_phases(&spec, measured, fitted, notes)?;
+    let Notes { assumptions, warnings } = notes;
     let tables = || drafts.iter().filter_map(|draft| draft.table.as_ref());
     assumptions.extend(tables().flat_map(|table| table.assumptions.clone()));
     let stated_dim = spec.domain.dim(tables().map(GrainTable::dim).max()).under_key("domain")?;
     let size = fit.as_ref().map(|fit| &fit.size[..]).or(spec.domain.size.as_deref());
     let dim = size.map_or(stated_dim, <[f64]>::len);
+    let has_only_seeds = drafts.iter().all(PhaseDraft::has_only_seeds);
     let (method, tessellation) =
-        plan_method(&spec.tessellation, dim, measured, fit.is_some()).under_key("tessellation")?;
+        plan_method(&spec.tessellation, dim, measured, fit.is_some(), has_only_seeds)
+            .under_key("tessellation")?;
 
-    let demands = demands(&mut drafts, dim, unit, measured, &method, warnings)?;
-    let (domain, budget) = fill_domain(&spec, size, dim, demands, &method)?;
-    fit_into_domain(&mut drafts, &budget, &domain, unit, warnings)?;
+    let demands = demands(&spec, &mut drafts, dim, measured, &method, warnings)?;
+    let usually_periodic = fit.as_ref().map_or([true; 3], |fit| fit.periodic);
+    let (domain, budget) = fill_domain(&spec, size, usually_periodic, dim, demands, &method)?;
+    fit_into_domain(&mut drafts, &budget, &domain, unit, &method, warnings)?;
     refuse_coincident(
         &drafts.iter().map(|draft| draft.table.as_ref()).collect::<Vec<_>>(),
         &domain,
         method.settings.pinned_axis,
     )?;
 
-    let (mut recipes, phases) = finish_phases(&spec, drafts, budget.volumes, dim, warnings)?;
-    place_generators(&domain, &mut recipes, spec.seed)
+    let (mut recipes, phases) = finish_phases(&spec, drafts, budget.volumes, dim, &method, warnings)?;
+    place_generators(&domain, method.settings.pinned_axis, &mut recipes, spec.seed)
         .map_err(|error| Error::at_key("placement", error.reason).under_key(&phase_key(error.phase)))?;
 
     let filled_in = JobSpec { domain: spec.domain.filled_in(&domain, unit), phases, tessellation, ..spec };
@@ -99,14 +101,14 @@ fn draft_phases(
     spec: &JobSpec,
     measured: Option<&Measured>,
     fitted: Vec<GrainTable>,
-    warnings: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Vec<PhaseDraft>> {
     require!(spec.phases.len() <= MAX_PHASES, "phases", "there are more than the limit of {MAX_PHASES}");
     let (mut fitted, mut drafts) = (fitted.into_iter(), Vec::<PhaseDraft>::new());
     for (index, phase) in spec.phases.iter().enumerate() {
         let taken: Vec<&str> = drafts.iter().map(|draft| draft.phase.name.as_str()).collect();
         drafts.push(
-            PhaseDraft::new(phase, &taken, fitted.next(), measured, warnings).under_key(&phase_key(index))?,
+            PhaseDraft::new(phase, &taken, fitted.next(), measured, notes).under_key(&phase_key(index))?,
         );
     }
     let can_match =
@@ -131,17 +133,24 @@ fn matches_neighbours(spec: &JobSpec) -> bool {
 }
 
 fn demands(
+    spec: &JobSpec,
     drafts: &mut [PhaseDraft],
     dim: usize,
-    unit: Unit,
     measured: Option<&Measured>,
     method: &Method,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Demand>> {
-    let mut demands = Vec::new();
+    let (unit, height, mut demands) =
+        (spec.domain.unit.unwrap_or_default(), spec.column_height(dim)?, Vec::new());
     for (index, draft) in drafts.iter_mut().enumerate() {
         let key = phase_key(index);
-        demands.push(draft.demand(dim, unit, measured, warnings).under_key(&key)?);
+        let demand = draft
+            .demand((dim, height), unit, spec.tessellation.volume_control.is_some(), measured, warnings)
+            .under_key(&key)?;
+        if !method.has_volume_control && !matches!(demand.sizes, SizeSource::Equal) {
+            warnings.push(format!("the sizes of `{}` are ignored, but for the count or the box that they fix: with volume_control off, the cells have whatever volumes their seeds give", draft.phase.name));
+        }
+        demands.push(demand);
         require!(
             method.has_volume_control || draft.keys.fraction.is_none(),
             &key,
@@ -160,11 +169,11 @@ fn demands(
 fn fill_domain(
     spec: &JobSpec,
     size: Option<&[f64]>,
+    usually_periodic: [bool; 3],
     dim: usize,
-    mut demands: Vec<Demand>,
+    demands: Vec<Demand>,
     method: &Method,
 ) -> Result<(Domain, Budget)> {
-    let usually_periodic = spec.ebsd.as_ref().is_none_or(|ebsd| !ebsd.fit);
     let domain_in = |size: &[f64]| spec.domain.domain(size, usually_periodic).under_key("domain");
     let domain = domain_in(size.unwrap_or(&[1.0; 3][..dim]))?;
     if let Some(axis) = method.settings.pinned_axis {
@@ -173,12 +182,6 @@ fn fill_domain(
             "tessellation.columnar",
             "a wall of the domain crosses this axis"
         );
-        for demand in &mut demands {
-            if let SizeSource::Diameters(diameters) = &demand.sizes {
-                require!(size.is_some(), "domain.size", "is needed, to give the columns their height");
-                demand.sizes = SizeSource::Columns(diameters.clone(), domain.size[axis]);
-            }
-        }
     }
     let cells_per_grain = 1.0 + method.cells_per_grain.unwrap_or(0.0);
     let mut budget =
@@ -200,6 +203,7 @@ fn fit_into_domain(
     budget: &Budget,
     domain: &Domain,
     unit: Unit,
+    method: &Method,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
     for (index, (draft, scale)) in drafts.iter_mut().zip(&budget.scales).enumerate() {
@@ -207,10 +211,17 @@ fn fit_into_domain(
         if let Some(table) = &mut draft.table {
             place_table(table, domain, unit, warnings).under_key("table").under_key(&key)?;
         }
-        let stretch = libm::pow(*scale, 1.0 / domain.dim as f64);
-        if draft.keys.diameter.is_some() && (stretch - 1.0).abs() > 0.1 {
+        let stretch =
+            libm::pow(*scale, 1.0 / (domain.dim - usize::from(method.settings.pinned_axis.is_some())) as f64);
+        if draft.keys.diameter.is_some() && method.has_volume_control && (stretch - 1.0).abs() > 0.1 {
+            let factor = if (0.01..1e4).contains(&stretch) {
+                format!("{stretch:.3}")
+            } else {
+                format!("{stretch:.1e}")
+            };
             warnings.push(format!(
-                "the diameters of {key} were multiplied by {stretch:.3}, to fill its share of the box"
+                "the diameters of `{}` were multiplied by {factor}, to fill its share of the box",
+                draft.phase.name
             ));
         }
     }
@@ -223,6 +234,7 @@ fn finish_phases(
     drafts: Vec<PhaseDraft>,
     volumes: Vec<Vec<f64>>,
     dim: usize,
+    method: &Method,
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<PhaseRecipe>, Vec<PhaseSpec>)> {
     let recipe = |(draft, volumes): (PhaseDraft, _)| draft.into_recipe(volumes, matches_neighbours(spec));
@@ -234,6 +246,7 @@ fn finish_phases(
             require!(!is_placed, "placement", "has no use, since the grains already have positions");
             recipes[index].placement = placement.check(dim).under_key("placement")?;
         }
+        check_use_of_inputs(&mut recipes[index], method, warnings)?;
         let is_glued = spec.tessellation.cells_per_grain.is_some();
         require!(
             keys.lamellae.is_none() || !is_glued,

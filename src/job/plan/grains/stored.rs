@@ -18,7 +18,9 @@ pub fn stored_grains(
     folder: &Path,
     warnings: &mut Vec<String>,
 ) -> Result<(Microstructure, JobSpec)> {
-    let usual = TessellationSpec { from: spec.tessellation.from.clone(), ..Default::default() };
+    let volume_control = spec.tessellation.volume_control.filter(|&is_on| is_on);
+    let usual =
+        TessellationSpec { from: spec.tessellation.from.clone(), volume_control, ..Default::default() };
     require!(
         values::to_value(&spec.tessellation) == values::to_value(&usual),
         "tessellation",
@@ -54,7 +56,7 @@ fn change_material(given: &PhaseSpec, phases: &mut [Phase], warnings: &mut Vec<S
         .ok_or_else(|| Error::input(format!("needs the name of a stored phase: {}", names.join(", "))))?;
     let (material, key) =
         choose_material(given.material.as_ref(), &phase.name, None, None, warnings).under_key("material")?;
-    let (old, new) = (phase.symmetry.laue, material.lattice.laue());
+    let (old, new) = (phase.symmetry.laue, material.laue);
     require!(
         material.suits(old),
         "material",

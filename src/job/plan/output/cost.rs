@@ -48,13 +48,17 @@ impl Cost {
         let voxels = if mesh.has_grid(&output.formats) { output.grid.voxel_count() } else { 0.0 };
         let elements = match output.conforming {
             Some(options) => options.estimate_elements(&forecast.domain, &volumes()),
-            None if mesh.kind == MeshKind::Voxel => voxels,
+            None if mesh.kind == MeshKind::Voxel => (voxels * forecast.domain.volume()
+                / forecast.domain.sides().iter().product::<f64>())
+            .round()
+            .max(1.0),
             None => 0.0,
         };
         let listed = output.shape(dim).map_or(0, |shape| shape.nodes(mesh.order)) as f64 * elements;
-        let is_grid = mesh.kind == MeshKind::Voxel && mesh.order == 1;
+        let is_grid = mesh.kind == MeshKind::Voxel && mesh.order == 1 && forecast.domain.walls.is_empty();
+        let cells = grains * forecast.cells_per_grain;
         let mut memory = PROGRAM_BYTES
-            + grains * bytes_per_grain(dim)
+            + cells * bytes_per_grain(dim)
             + 5.0 * voxels
             + if is_grid { 0.0 } else { 200.0 * elements + 40.0 * listed };
         if output.wants(Format::Abaqus) || output.wants(Format::Gmsh) {
@@ -66,14 +70,18 @@ impl Cost {
                 300.0 * grains + 16.0 * elements + if is_grid { 13.0 } else { 8.0 } * listed
             }
             Format::Vtk => {
-                grains * if dim == 2 { 300.0 } else { 2400.0 }
+                cells * if dim == 2 { 300.0 } else { 2400.0 }
                     + if is_grid { 0.7 * voxels } else { 45.0 * elements + 11.0 * listed }
             }
             Format::Ang | Format::Ctf => 55.0 * section_points as f64,
             Format::Report => 1e5 + (900.0 * grains).min(4e6),
             Format::Damask => 180.0 * grains + 0.2 * voxels,
         };
-        let disk = output.formats.iter().map(disk_of).fold(280.0 * grains, |sum, bytes| sum + bytes);
+        let disk = output
+            .formats
+            .iter()
+            .map(disk_of)
+            .fold(280.0 * grains + 100.0 * (cells - grains), |sum, bytes| sum + bytes);
         Self { grains: forecast.grains, elements, voxels, memory, disk }
     }
 
@@ -89,8 +97,8 @@ impl Cost {
             "the grid is above the limit of {MAX_VOXELS:e} voxels"
         );
         let is_quadratic = output.spec.mesh.order == 2;
-        let nodes =
-            if voxels == elements { grid_nodes } else { elements } * if is_quadratic { 4.0 } else { 1.0 };
+        let nodes = if output.spec.mesh.kind == MeshKind::Voxel { grid_nodes } else { elements }
+            * if is_quadratic { 4.0 } else { 1.0 };
         let has_nodes = output.wants(Format::Abaqus) || output.wants(Format::Gmsh) || is_quadratic;
         require!(
             !has_nodes || nodes <= MAX_DECK_NODES,

@@ -2,7 +2,7 @@
 
 use super::cost::Cost;
 use super::deliverables::Deliverables;
-use super::solver_checks::{check_damask, check_deck, check_deck_scale};
+use super::solver_checks::{check_damask, check_deck, check_deck_scale, check_gmsh};
 use crate::base::{KeyContext, Result};
 use crate::export::{MaterialTemplate, check_load};
 use crate::folder::OutputFile;
@@ -33,6 +33,9 @@ impl OutputPlan {
         }
         if deliverables.wants(Format::Damask) {
             check_damask(&deliverables, forecast, &mut warnings)?;
+        }
+        if deliverables.wants(Format::Gmsh) {
+            check_gmsh(&deliverables, forecast.domain.dim, &mut warnings);
         }
         Ok(Self { files: deliverables.files(forecast), deliverables, template, cost, warnings })
     }

@@ -22,9 +22,11 @@ pub struct Deliverables {
 impl Deliverables {
     pub fn new(spec: &JobSpec, forecast: &Forecast, warnings: &mut Vec<String>) -> Result<Self> {
         let (domain, mesh) = (&forecast.domain, &spec.mesh);
-        let loads = spec.load.clone().unwrap_or_else(|| OneOrMany::One(LoadSpec::usual_for(domain)));
-        let load = Load::new(loads.as_slice(), domain.dim).under_key("load")?;
-        let formats = spec.output.formats.clone().unwrap_or_else(|| usual_formats(mesh.kind, domain));
+        let loads = spec.load.clone().unwrap_or_else(|| OneOrMany::Map(LoadSpec::usual_for(domain)));
+        let yield_strain =
+            forecast.phases.iter().filter_map(|phase| phase.material.yield_strain()).reduce(f64::min);
+        let load = Load::new(loads.as_slice(), domain.dim, yield_strain).under_key("load")?;
+        let formats = spec.output.formats.clone().unwrap_or_else(|| usual_formats(mesh.kind, forecast));
         let section = check_formats(&formats, spec, domain)?;
         warn_of_idle_keys(mesh, &formats, warnings);
         let grid = voxel_grid(mesh, forecast).under_key("mesh")?;
@@ -80,9 +82,11 @@ impl Deliverables {
     }
 }
 
-fn usual_formats(kind: MeshKind, domain: &Domain) -> Vec<Format> {
+fn usual_formats(kind: MeshKind, forecast: &Forecast) -> Vec<Format> {
+    let suits_damask = forecast.domain.walls.is_empty()
+        && forecast.phases.iter().all(|phase| phase.material.damask_lattice().is_some());
     match kind {
-        MeshKind::Voxel if domain.walls.is_empty() => {
+        MeshKind::Voxel if suits_damask => {
             vec![Format::Abaqus, Format::Vtk, Format::Damask, Format::Report]
         }
         MeshKind::Voxel => vec![Format::Abaqus, Format::Vtk, Format::Report],
@@ -125,6 +129,7 @@ fn warn_of_idle_keys(mesh: &MeshSpec, formats: &[Format], warnings: &mut Vec<Str
     let conforms = !matches!(mesh.kind, MeshKind::Voxel | MeshKind::None);
     let keys = [
         ("cells", mesh.cells.is_some() && !mesh.has_grid(formats), "voxels"),
+        ("volumes", mesh.volumes.is_some() && !mesh.has_grid(formats), "voxels"),
         ("size", mesh.size.is_some() && !conforms, "conforming meshes"),
         ("max_edge", mesh.max_edge.is_some() && !conforms, "conforming meshes"),
         ("boundary", mesh.boundary != Boundary::Box && !conforms, "conforming meshes"),

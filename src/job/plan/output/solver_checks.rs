@@ -2,10 +2,13 @@
 
 use super::deliverables::Deliverables;
 use crate::base::{KeyContext, Result, require};
-use crate::export::{MaterialTemplate, PlaneState, Solver};
+use crate::export::{MaterialTemplate, PlaneState, Solver, TemplateMesh};
 use crate::geometry::Unit;
 use crate::job::plan::grains::Forecast;
 use crate::mesh::Shape;
+
+/// The largest strain that a linear deck takes without a warning.
+const LINEAR_STRAIN: f64 = 0.02;
 
 /// Returns the template of its materials, unless they are elastic.
 pub fn check_deck(
@@ -21,11 +24,30 @@ pub fn check_deck(
         "only quadrilaterals and hexahedra have reduced integration"
     );
     require!(dim == 2 || deck.plane == PlaneState::Strain, "plane", "plane stress needs a 2D job");
+    if output.load.steps.is_empty() && (0..dim).all(|axis| !forecast.domain.is_prism_along(axis)) {
+        warnings.push("the walls leave no two opposite faces to load, so the deck has no step. Add your own, on the node sets of the walls".into());
+    }
     if deck.material == "elastic" {
+        let strain = output.load.largest_strain();
+        if strain > LINEAR_STRAIN {
+            warnings.push(format!(
+            "the deck is linear elastic, so it uses no slip law, and the load reaches a strain of {:.0} %. For plasticity, set output.abaqus.material to a UMAT", 100.0 * strain
+        ));
+        }
         return Ok(None);
     }
-    let template = MaterialTemplate::new(&deck.material, &forecast.phases, dim, elements as usize, warnings)
-        .under_key("material")?;
+    let (shape, order) = (output.shape(dim), output.spec.mesh.order);
+    let integration_points = shape.map_or(0, |shape| deck.integration_points(shape, order));
+    let mesh = TemplateMesh { dim, unit: forecast.unit, elements: elements as usize, integration_points };
+    let template =
+        MaterialTemplate::new(&deck.material, &forecast.phases, mesh, warnings).under_key("material")?;
+    if order == 1
+        && matches!(shape, Some(Shape::Tet | Shape::Tri))
+        && deck.plane == PlaneState::Strain
+        && template.may_yield
+    {
+        warnings.push("linear tetrahedra and triangles lock in plastic flow, and come out too stiff. Set `order: 2` under mesh".into());
+    }
     if MaterialTemplate::is_preset(&deck.material) {
         require!(
             deck.solver == Solver::Abaqus,
@@ -75,8 +97,23 @@ pub fn check_damask(output: &Deliverables, forecast: &Forecast, warnings: &mut V
         "mesh.cells",
         "DAMASK needs at least 2 voxels along x. Give more, or leave damask out of output.formats"
     );
+    for phase in &forecast.phases {
+        require!(
+            phase.material.damask_lattice().is_some(),
+            "output.formats",
+            "DAMASK takes only cubic, hexagonal and 4/mmm stiffnesses, and that of `{}` has the symmetry {}",
+            phase.name,
+            phase.material.laue.symbol()
+        );
+    }
     if forecast.domain.periodic_axes().count() < forecast.domain.dim {
         warnings.push("DAMASK's grid solver treats every axis as periodic, and this domain is not".into());
     }
     Ok(())
+}
+
+pub fn check_gmsh(output: &Deliverables, dim: usize, warnings: &mut Vec<String>) {
+    if output.spec.mesh.order == 2 && matches!(output.shape(dim), Some(Shape::Quad | Shape::Hex)) {
+        warnings.push("mesh.msh has 20-node hexahedra or 8-node quadrilaterals, which FEniCSx 0.5 cannot read. For that solver, use `order: 1` or simplices".into());
+    }
 }

@@ -7,16 +7,34 @@ use crate::base::PartId;
 use crate::geometry::{HalfSpace, Vec3};
 use crate::simplices::Boundaries;
 
-/// For each part, the half-spaces of its whole cell or slab, in the part's frame.
 #[derive(Default)]
-pub struct ConvexParts(pub Vec<Vec<HalfSpace>>);
+pub struct ConvexParts {
+    /// For each part, the half-spaces of its whole cell or slab, in the part's frame.
+    pub half_spaces: Vec<Vec<HalfSpace>>,
+    /// If those have been nudged: the exact ones, and the share by which volumes were changed.
+    pub exact: Option<(Box<ConvexParts>, f64)>,
+}
+
+impl ConvexParts {
+    /// Adds the part of `whole` that is between these faces.
+    pub fn add_slab(&mut self, whole: PartId, faces: &[HalfSpace]) {
+        self.half_spaces.push([&self.half_spaces[whole][..], faces].concat());
+        self.exact.iter_mut().for_each(|(exact, _)| exact.add_slab(whole, faces));
+    }
+}
 
 impl Boundaries for ConvexParts {
     fn add_planes_near(&self, part: PartId, point: &Vec3, planes: &mut Vec<HalfSpace>) {
-        planes.extend(self.0[part].iter().map(|(normal, offset)| (*normal, offset - normal.dot(point))));
+        planes.extend(
+            self.half_spaces[part].iter().map(|(normal, offset)| (*normal, offset - normal.dot(point))),
+        );
+    }
+
+    fn before_nudge(&self) -> Option<(&dyn Boundaries, f64)> {
+        self.exact.as_ref().map(|(exact, nudge)| (&**exact as &dyn Boundaries, *nudge))
     }
 
     fn stray(&self, part: PartId, point: &Vec3) -> f64 {
-        self.0[part].iter().map(|(normal, offset)| normal.dot(point) - offset).fold(0.0, f64::max)
+        self.half_spaces[part].iter().map(|(normal, offset)| normal.dot(point) - offset).fold(0.0, f64::max)
     }
 }

@@ -29,6 +29,10 @@ pub struct CellFace {
     pub is_wall: bool,
 }
 
+pub fn moved_half_spaces(half_spaces: &[HalfSpace], translation: Vec3) -> Vec<HalfSpace> {
+    half_spaces.iter().map(|&(normal, offset)| (normal, offset + normal.dot(&translation))).collect()
+}
+
 impl PlacedCell {
     /// `diagram` is the cells' own, or one that has been nudged.
     pub fn all_of(
@@ -44,11 +48,7 @@ impl PlacedCell {
             let shift = image.map(|periods| -periods);
             let translation = domain.translation(shift);
             outline.vertices.iter_mut().for_each(|vertex| *vertex += translation);
-            let half_spaces = half_spaces
-                .iter()
-                .map(|&(normal, offset)| (normal, offset + normal.dot(&translation)))
-                .collect();
-            Self { cell, shift, outline, half_spaces }
+            Self { cell, shift, outline, half_spaces: moved_half_spaces(&half_spaces, translation) }
         };
         if !is_cut_to_box {
             let image = cells.image(cells.grain_of(cell, 0));

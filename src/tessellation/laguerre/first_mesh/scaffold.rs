@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::parts::ConvexParts;
-use super::pieces::{CellFace, PlacedCell, VertexFinder};
+use super::pieces::{CellFace, PlacedCell, VertexFinder, moved_half_spaces};
 use super::polygon::fill_polygon;
 use super::slabs::cut_into_slabs;
 use crate::base::{Error, PartId, Purpose, Random, Result, VertexId};
@@ -54,9 +54,9 @@ pub fn cone_cells(cells: &LaguerreCells, request: &FirstMeshRequest) -> Result<O
         .flat_map_iter(|&cell| PlacedCell::all_of(cells, diagram, cell, request.is_cut_to_box))
         .collect();
     let first = match cells.domain.dim {
-        2 => build(cells, pieces, request)
+        2 => build(cells, pieces, request, nudge)
             .map(|(complex, parts)| FirstMesh::Triangles(complex, Box::new(parts))),
-        _ => build(cells, pieces, request)
+        _ => build(cells, pieces, request, nudge)
             .map(|(complex, parts)| FirstMesh::Tetrahedra(complex, Box::new(parts))),
     };
     Ok(first.ok())
@@ -66,6 +66,7 @@ fn build<const N: usize>(
     cells: &LaguerreCells,
     pieces: Vec<PlacedCell>,
     request: &FirstMeshRequest,
+    nudge: f64,
 ) -> Coned<(Complex<N>, ConvexParts)> {
     let size_of = |piece: &PlacedCell| request.sizes[cells.grain_of(piece.cell, 0)];
     let complex = Complex::new(cells.domain.clone(), request.longest_edge);
@@ -77,7 +78,10 @@ fn build<const N: usize>(
         .collect();
     drop(finder);
 
-    let (mut boundaries, mut stacked) = (ConvexParts::default(), Vec::new());
+    let (mut boundaries, mut stacked) = (
+        ConvexParts { exact: (nudge > 0.0).then(|| (Box::default(), nudge)), ..ConvexParts::default() },
+        Vec::new(),
+    );
     for (piece, faces) in pieces.into_iter().zip(faces_of).filter(|(_, faces)| !faces.is_empty()) {
         let (size, part) = (size_of(&piece), PartId::new(builder.complex.parts.len()));
         // Later attempts have been nudged, and take what edges there are.
@@ -91,7 +95,13 @@ fn build<const N: usize>(
         }
         let periods = Periods::new(piece.shift) - Periods::new(cells.shift(piece.cell));
         builder.complex.parts.push(GrainPart { grain: cells.grain_of(piece.cell, 0), periods, size });
-        boundaries.0.push(piece.half_spaces);
+        if let Some((exact, _)) = &mut boundaries.exact {
+            let whole = cells.outline(&cells.diagram, piece.cell, std::iter::empty());
+            exact
+                .half_spaces
+                .push(moved_half_spaces(&whole.half_spaces(), cells.domain.translation(piece.shift)));
+        }
+        boundaries.half_spaces.push(piece.half_spaces);
     }
     if builder.faces.values().any(|face| face.is_open) {
         return Err(Degenerate);

@@ -67,7 +67,7 @@ pub fn cut_into_slabs<const N: usize>(
             .map(|low| (-stack.normal, -base - low))
             .into_iter()
             .chain(high.map(|high| (stack.normal, base + high)));
-        boundaries.0.push(boundaries.0[part].iter().copied().chain(faces).collect());
+        boundaries.add_slab(part, &faces.collect::<Vec<_>>());
         complex.parts.push(GrainPart { grain: grain_of(slab), ..complex.parts[part] });
     }
     for id in simplices_of(complex, part, seed) {

@@ -19,6 +19,8 @@ pub struct Fit {
     /// The job's phase of each measured grain.
     pub sequence: Vec<u32>,
     pub size: Vec<f64>,
+    /// The axes along which the measurement is periodic.
+    pub periodic: [bool; 3],
 }
 
 /// The fit, and the job's phases with one for each measured phase.
@@ -33,7 +35,7 @@ pub fn plan_fit(
     let set = measured
         .grains
         .as_ref()
-        .ok_or_else(|| lacking("a grid or a grain table, and these points are scattered"))?;
+        .ok_or_else(|| lacking("a grid or a grain table, and this file has no grains"))?;
     let (sources, phases) = phase_roster(&spec.phases, measured, warnings)?;
     for (index, phase) in phases.iter().enumerate() {
         let is_bare = phase.grains.is_none()
@@ -65,7 +67,7 @@ pub fn plan_fit(
     let tables = sources.iter().map(|&source| table_of_phase(path, set.dim, &grains, source)).collect();
     let phase_of = |grain: &MeasuredGrain| sources.iter().position(|&source| source == grain.phase);
     let sequence = grains.iter().filter_map(phase_of).map(|phase| phase as u32).collect();
-    Ok((Fit { tables, sequence, size }, phases))
+    Ok((Fit { tables, sequence, size, periodic: set.periodic }, phases))
 }
 
 /// A box of the user's size is centred on the measurement, unless a table's centroids already lie in it.

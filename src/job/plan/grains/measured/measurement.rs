@@ -2,15 +2,15 @@
 
 use crate::base::{Error, KeyContext, Result, require};
 use crate::crystal::{Orientation, Symmetry};
-use crate::ebsd::{GrainSet, Map, MapPhase, Measurement, read_measurement, reconstruct};
+use crate::ebsd::{GrainSet, Map, MapPhase, Measurement, impose_symmetries, read_measurement, reconstruct};
 use crate::geometry::Unit;
-use crate::job::spec::{EbsdSpec, Name};
-use crate::microstructure::{AngleHistogram, Distribution, POLE_FIGURE_SAMPLES, Reference};
+use crate::job::plan::grains::materials::expected_symmetry;
+use crate::job::spec::{EbsdSpec, Name, PhaseSpec};
+use crate::microstructure::{AngleHistogram, Distribution, POLE_FIGURE_SAMPLES, Reference, lognormal_sizes};
+use crate::table::{CrystalAxes, ReadOptions, resampled};
 
 /// A phase's texture is thinned to at most this many orientations.
 const MOST_SAMPLES: usize = 200_000;
-/// A table's weighted orientations are resampled into this many.
-const TABLE_SAMPLES: usize = 40_000;
 
 pub struct Measured {
     pub phases: Vec<MapPhase>,
@@ -18,16 +18,28 @@ pub struct Measured {
     pub fractions: Vec<f64>,
     /// By phase, orientations that each stand for the same area. Empty if there are none.
     pub orientations: Vec<Vec<Orientation>>,
-    /// In the domain's unit. `None` for scattered points.
+    /// In the domain's unit. `None` for scattered points, and a list of orientations.
     pub grains: Option<GrainSet>,
-    /// A table names no symmetry.
-    pub has_symmetry: bool,
+    /// Those of a map's orientations are already ours.
+    pub axes: CrystalAxes,
     pub assumptions: Vec<String>,
 }
 
 impl Measured {
-    pub fn read(spec: &EbsdSpec, unit: Unit, warnings: &mut Vec<String>) -> Result<Self> {
-        let table = match read_measurement(&spec.file, &spec.read_options()?, warnings).under_key("file")? {
+    /// `phases` are the job's, whose materials stand in for a symmetry that the file does not give.
+    pub fn read(
+        spec: &EbsdSpec,
+        phases: &[PhaseSpec],
+        unit: Unit,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let mut expected = phases.iter().map(expected_symmetry);
+        let first = expected.next().flatten();
+        let options = ReadOptions {
+            expected_symmetry: first.filter(|_| expected.all(|other| other == first)),
+            ..spec.read_options()?
+        };
+        let table = match read_measurement(&spec.file, &options, warnings).under_key("file")? {
             Measurement::Map(map) => return Self::from_map(map, spec, unit, warnings),
             Measurement::Table(table) => table,
         };
@@ -36,30 +48,33 @@ impl Measured {
             "file",
             "is a grain table, which has no points to filter"
         );
-        let (set, phases) = GrainSet::from_table(&table, unit).under_key("file")?;
-        let of_phase = |phase: usize| set.grains.iter().filter(move |grain| grain.phase == phase);
-        let volumes: Vec<f64> =
-            (0..phases.len()).map(|phase| of_phase(phase).map(|grain| grain.volume).sum()).collect();
-        let resample = |phase: usize| {
-            let mut reached = 0.0_f64;
-            let copies = of_phase(phase).filter_map(|grain| {
-                let before = reached.round() as usize;
-                reached += grain.volume / volumes[phase] * TABLE_SAMPLES as f64;
-                Some(std::iter::repeat_n(
-                    Orientation::from_euler(grain.euler?),
-                    reached.round() as usize - before,
-                ))
-            });
-            copies.flatten().collect()
+        let mut phases = MapPhase::all_of_table(&table);
+        impose_symmetries(&mut phases, &options.symmetry).under_key("file")?;
+        let is_texture = table.sizes.is_none() && table.orientations.is_some();
+        let grains =
+            if is_texture { None } else { Some(GrainSet::from_table(&table, unit).under_key("file")?) };
+        let shares = match &grains {
+            Some(set) => set.grains.iter().map(|grain| grain.volume).collect(),
+            None => table.shares().under_key("file")?.unwrap_or(vec![1.0; table.lines.len()]),
         };
-        let orientations = (0..phases.len()).map(resample).collect();
-        let fractions = volumes.iter().map(|volume| volume / volumes.iter().sum::<f64>()).collect();
+        let rows_of = |phase: usize| {
+            let phases = &table.phases;
+            (0..table.lines.len())
+                .filter(move |&row| phases.as_ref().is_none_or(|(_, of_rows)| of_rows[row] as usize == phase))
+        };
+        let texture_of = |phase: usize| {
+            let weighted =
+                |row: usize| Some((Orientation::from_euler(table.orientations.as_ref()?[row]), shares[row]));
+            resampled(&rows_of(phase).filter_map(weighted).collect::<Vec<_>>())
+        };
+        let volumes: Vec<f64> =
+            (0..phases.len()).map(|phase| rows_of(phase).map(|row| shares[row]).sum()).collect();
         Ok(Self {
+            fractions: volumes.iter().map(|volume| volume / volumes.iter().sum::<f64>()).collect(),
+            orientations: (0..phases.len()).map(texture_of).collect(),
             phases,
-            fractions,
-            orientations,
-            grains: Some(set),
-            has_symmetry: false,
+            grains,
+            axes: table.axes,
             assumptions: table.assumptions,
         })
     }
@@ -74,6 +89,9 @@ impl Measured {
             "slice_spacing",
             "is needed: the slices do not say how far apart they are"
         );
+        if spec.slice_spacing.is_some() && map.grid.as_ref().is_none_or(|grid| grid.dim() == 2) {
+            warnings.push("the map is no stack, so ebsd.slice_spacing has no effect".into());
+        }
         map.filter(spec.min_confidence, spec.max_mad)?;
         let counts = map.points_by_phase();
         let of_phase = |phase: usize| {
@@ -90,7 +108,7 @@ impl Measured {
                 .collect(),
             orientations: (0..counts.len()).map(of_phase).collect(),
             grains: reconstruct(&map, spec.criteria(), unit)?.map(|found| found.set),
-            has_symmetry: true,
+            axes: CrystalAxes::default(),
             phases: map.phases,
             assumptions: map.assumptions,
         })
@@ -117,9 +135,9 @@ impl Measured {
             (Some(text), _) | (None, Some(text)) => {
                 let text = text.to_string().to_lowercase();
                 let has_word = |phase: &MapPhase| {
-                    phase.name.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word == text)
+                    phase.name().to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word == text)
                 };
-                Some(matching(&|phase| phase.name.to_lowercase() == text))
+                Some(matching(&|phase| phase.name().to_lowercase() == text))
                     .filter(|exact| !exact.is_empty())
                     .unwrap_or_else(|| matching(&has_word))
             }
@@ -129,7 +147,7 @@ impl Measured {
             return Ok(only);
         }
         let choices: Vec<String> =
-            used.iter().map(|&index| format!("{} ({})", phases[index].id, phases[index].name)).collect();
+            used.iter().map(|&index| format!("{} ({})", phases[index].id, phases[index].name())).collect();
         Err(Error::at_key(
             "ebsd_phase",
             format!(
@@ -144,9 +162,10 @@ impl Measured {
         &self,
         phase: usize,
         dim: usize,
+        are_columns: bool,
         warnings: &mut Vec<String>,
     ) -> Result<(Distribution, [f64; 2])> {
-        let name = &self.phases[phase].name;
+        let name = self.phases[phase].name();
         let set = self
             .grains
             .as_ref()
@@ -162,7 +181,8 @@ impl Measured {
                  the sizes are too small"
             ));
         }
-        if set.dim == dim {
+        // A section through columns shows their very diameters.
+        if set.dim == dim || are_columns {
             let mean = sample.moment(1) / sample.moment(0);
             let sd = (sample.moment(2) / sample.moment(0) - mean * mean).max(0.0).sqrt();
             return Ok((Distribution::listed(&sample.diameters), [mean, sd]));
@@ -170,11 +190,11 @@ impl Measured {
         // The fitted tail is not followed far beyond the largest grain that was seen.
         let ((mean, sd), largest) =
             (sample.unfold(), sample.diameters.iter().map(|entry| entry.0).fold(0.0, f64::max));
-        Ok((Distribution::lognormal(mean, sd, 1.5 * largest)?, [mean, sd]))
+        Ok((lognormal_sizes(mean, sd, 1.5 * largest)?, [mean, sd]))
     }
 
-    /// What the result is to be compared with.
-    pub fn reference(&self, phase: usize, symmetry: &Symmetry) -> Reference {
+    /// What the result is to be compared with. `all` are the phase's orientations.
+    pub fn reference(&self, phase: usize, all: &[Orientation], symmetry: &Symmetry) -> Reference {
         let angles = self.grains.as_ref().and_then(|set| {
             let pairs = set.neighbours.iter().map(|pair| pair.map(|grain| &set.grains[grain as usize]));
             let within = pairs.filter(|pair| pair.iter().all(|grain| grain.phase == phase));
@@ -185,7 +205,7 @@ impl Measured {
                 )
             }))
         });
-        let all = &self.orientations[phase];
+
         let texture = all.iter().step_by(all.len().div_ceil(POLE_FIGURE_SAMPLES).max(1)).copied().collect();
         Reference { fraction: Some(self.fractions[phase]), diameter: None, angles, texture }
     }

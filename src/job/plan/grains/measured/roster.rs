@@ -19,7 +19,7 @@ pub fn phase_roster(
             !sources.contains(&source),
             &key,
             "an earlier phase already stands for `{}`",
-            measured.phases[source].name
+            measured.phases[source].name()
         );
         sources.push(source);
     }
@@ -27,7 +27,7 @@ pub fn phase_roster(
         measured.used_phases().into_iter().filter(|source| !sources.contains(source)).collect::<Vec<_>>()
     {
         if measured.grains.is_some() && !measured.has_grains(source) {
-            let (name, percent) = (&measured.phases[source].name, 100.0 * measured.fractions[source]);
+            let (name, percent) = (measured.phases[source].name(), 100.0 * measured.fractions[source]);
             warnings.push(format!(
                 "`{name}` has {percent:.2} % of the points but no grain of min_points, and was left out"
             ));

@@ -1,13 +1,13 @@
-//! The voxel mesh: each voxel takes the grain at its centre.
+//! Each voxel takes the grain at its centre.
 
 use rayon::prelude::*;
 
-use super::elements::{Layout, MAX_NODES, Mesh};
-use super::grid::VoxelGrid;
-use super::image::Image;
-use super::shape::Shape;
 use crate::base::{Cancellation, GrainId, Result};
 use crate::geometry::{Vec3, bounding_box};
+use crate::mesh::elements::{Layout, MAX_NODES, Mesh};
+use crate::mesh::grid::VoxelGrid;
+use crate::mesh::image::Image;
+use crate::mesh::shape::Shape;
 use crate::microstructure::Microstructure;
 use crate::tessellation::{Cursor, Tessellation};
 

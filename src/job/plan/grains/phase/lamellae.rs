@@ -1,12 +1,12 @@
 //! Checks a phase's lamellae, and gives them a phase of their own if they need one.
 
-use super::materials::choose_material;
-use super::phases::check_name;
+use super::draft::check_name;
 use crate::base::{Error, KeyContext, Result, positive, require};
-use crate::crystal::Symmetry;
+use crate::crystal::{Preset, Symmetry};
 use crate::input::ShortOrLong;
+use crate::job::plan::grains::materials::choose_material;
 use crate::job::spec::{LamellaeSpec, MaterialKey, Name};
-use crate::microstructure::{Lamellae, OrientationSource, Phase, PhaseRecipe};
+use crate::microstructure::{Lamellae, OrientationSource, Phase, PhaseRecipe, packet_of};
 use crate::tessellation::{MAX_LAMELLAE, Slicing, Spacing};
 
 /// The lamellae of `phases[parent]`, and their keys filled in. A phase of their own is added to `phases`.
@@ -34,9 +34,15 @@ pub fn plan_lamellae(
     let habit = outer.plane_normal(&indices).under_key("habit")?;
     let relation = relation.orientation(outer, inner).under_key("relation")?;
 
+    let packet = packet_of(habit, relation, [parent, phase].map(|index| &phases[index].phase.symmetry));
+    require!(
+        !slicing.fills() || packet.len() > 1,
+        "fraction",
+        "cannot be 1, since this relation has one variant on its habit plane, and all the laths would be one crystal"
+    );
     let count = if let Spacing::Count(count) = slicing.spacing { Some(count) } else { None };
     let keys = LamellaeSpec { count, habit: Some(indices), name, material, ..spec.clone() };
-    Ok((Lamellae { slicing, share: spec.share, habit, relation, phase }, keys))
+    Ok((Lamellae { slicing, share: spec.share, habit, relation, packet, phase }, keys))
 }
 
 fn slicing(spec: &LamellaeSpec) -> Result<Slicing> {
@@ -54,7 +60,16 @@ fn slicing(spec: &LamellaeSpec) -> Result<Slicing> {
         "count",
         "must be from 1 to {MAX_LAMELLAE}"
     );
-    require!((1e-3..=0.95).contains(&spec.fraction), "fraction", "must be from 0.001 to 0.95");
+    require!(
+        (1e-3..=0.95).contains(&spec.fraction) || spec.fraction == 1.0,
+        "fraction",
+        "must be from 0.001 to 0.95, or 1 for laths that fill their parent"
+    );
+    require!(
+        spec.fraction < 1.0 || !matches!(spacing, Spacing::Count(1)),
+        "fraction",
+        "is 1, which needs a `thickness`, or a `count` of 2 or more"
+    );
     Ok(Slicing { spacing, fraction: spec.fraction })
 }
 
@@ -80,10 +95,14 @@ fn find_or_add_phase(
         return Ok((phase, name_key, None));
     }
     check_name(&name, &[])?;
-    let material = material.or(preset.is_none().then(|| ShortOrLong::Long(outer.material.spec.clone())));
+    let usual = match preset {
+        Some(preset) => Preset::meant_by(&name).is_none().then(|| ShortOrLong::Short(preset.into())),
+        None => Some(ShortOrLong::Long(outer.material.spec.clone())),
+    };
+    let material = material.or(usual);
     let (material, material_key) =
         choose_material(material.as_ref(), &name, None, None, warnings).under_key("material")?;
-    let child = Phase::new(name, Symmetry::new(material.lattice.laue()), material);
+    let child = Phase::new(name, Symmetry::new(material.laue), material);
     phases.push(PhaseRecipe::new(child, Vec::new(), Some(Vec::new()), OrientationSource::Random));
     Ok((phases.len() - 1, name_key, material_key))
 }

@@ -4,7 +4,7 @@ use crate::base::{Error, Result};
 use crate::geometry::{Domain, Unit};
 use crate::input::ShortOrLong;
 use crate::job::spec::{PhaseSpec, phase_key};
-use crate::table::{GrainTable, ReadOptions};
+use crate::table::{GrainTable, ReadOptions, SizeKind};
 
 pub fn read_table(spec: &PhaseSpec, warnings: &mut Vec<String>) -> Result<Option<GrainTable>> {
     let table = match &spec.table {
@@ -17,6 +17,8 @@ pub fn read_table(spec: &PhaseSpec, warnings: &mut Vec<String>) -> Result<Option
                 angles: spec.angles,
                 unit: spec.unit,
                 decimal: spec.decimal,
+                frame: spec.frame.unwrap_or_default(),
+                hexagonal_x: spec.hexagonal_x,
                 columns,
                 orientations,
                 ..ReadOptions::default()
@@ -42,6 +44,7 @@ pub fn place_table(
     warnings: &mut Vec<String>,
 ) -> Result<()> {
     let scale = table.scale_to(unit);
+    table.weights.iter_mut().flatten().for_each(|weight| *weight *= scale * scale);
     let Some(positions) = &mut table.positions else { return Ok(()) };
     if domain.dim == 3 && !table.has_z {
         return Err(Error::in_file(&table.path, "has x and y but no z, and the job is 3D"));
@@ -95,4 +98,16 @@ pub fn refuse_coincident(
     Err(Error::at_line(&path(phase), line as usize, message)
         .under_key("table")
         .under_key(&phase_key(phase as usize)))
+}
+
+/// A column's area, diameter or radius is that of its section.
+pub fn table_volumes(
+    table: &GrainTable,
+    (dim, height): (usize, Option<f64>),
+    unit: Unit,
+) -> Result<Vec<f64>> {
+    match (height, table.sizes()?.0) {
+        (None, _) | (_, SizeKind::Volume) => table.volumes(dim, unit),
+        (Some(height), _) => Ok(table.volumes(2, unit)?.into_iter().map(|area| height * area).collect()),
+    }
 }

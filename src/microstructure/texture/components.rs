@@ -1,18 +1,24 @@
-//! Textures without a measurement: components, fibres and mixtures of them.
+//! The keys of a texture: components, fibres, files of orientations, and mixtures of them.
 
-use std::f64::consts::{PI, TAU};
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
+use std::path::Path;
+use std::path::PathBuf;
 
 use nalgebra::Matrix3;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::material::Material;
-use super::orientation::{Euler, Orientation};
-use crate::base::{Error, KeyContext, Random, Result, require};
+use super::list::OrientationList;
+use super::part::{Ideal, TexturePart};
+use super::sources::OrientationSource;
+use crate::base::{Error, KeyContext, Notes, Result, require};
+use crate::crystal::{AngleUnit, Euler, Frame, HexagonalX, Material, Orientation};
 use crate::geometry::{Axis, Vec3};
 use crate::input::{MixturePart, ShortOrLong};
+use crate::table::{Column, Decimal, ReadOptions};
 
-/// Exactly one of `euler`, `component`, `fibre` and `mixture`.
+/// Exactly one of `euler`, `component`, `fibre`, `file` and `mixture`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct TextureSpec {
@@ -21,6 +27,14 @@ pub struct TextureSpec {
     pub component: Option<Component>,
     #[serde(alias = "fiber")]
     pub fibre: Option<ShortOrLong<NamedFibre, FibreSpec>>,
+    /// A list of orientations, a VPSC texture or a Neper `.ori` file.
+    pub file: Option<PathBuf>,
+    /// For the file: the column for a role.
+    pub columns: Option<BTreeMap<String, Column>>,
+    pub angles: Option<AngleUnit>,
+    pub frame: Option<Frame>,
+    pub hexagonal_x: Option<HexagonalX>,
+    pub decimal: Option<Decimal>,
     pub mixture: Option<Vec<TextureSpec>>,
     /// The root-mean-square angle from the ideal, in degrees.
     pub spread: Option<f64>,
@@ -62,24 +76,6 @@ pub struct FibreSpec {
     sample: ShortOrLong<Axis, [f64; 3]>,
 }
 
-#[derive(Clone, Debug)]
-enum Ideal {
-    Random,
-    /// Equally likely variants.
-    Points(Vec<Orientation>),
-    /// One orientation of the fibre, and its axis in the sample.
-    Fibre(Orientation, Vec3),
-}
-
-/// One part of a texture.
-#[derive(Clone, Debug)]
-pub struct TexturePart {
-    pub weight: f64,
-    ideal: Ideal,
-    /// In radians.
-    spread: f64,
-}
-
 impl MixturePart for TextureSpec {
     fn weight(&self) -> Option<f64> {
         self.weight
@@ -87,21 +83,64 @@ impl MixturePart for TextureSpec {
 }
 
 impl TextureSpec {
-    /// The parts, whose weights sum to 1.
-    pub fn check(&self, material: &Material) -> Result<Vec<TexturePart>> {
+    pub fn source(&self, material: &Material, notes: &mut Notes) -> Result<OrientationSource> {
         self.refuse_weight()?;
-        self.parts(material, None)
+        let is_sharp = self.spread.is_none_or(|spread| spread == 0.0);
+        if let (Some(file), None, None, None, None, true) =
+            (&self.file, self.euler, self.component, &self.fibre, &self.mixture, is_sharp)
+        {
+            return self.read(file, material, notes).map(OrientationSource::File);
+        }
+        let parts = self.parts(material, None, notes)?;
+        // One orientation with no spread keeps the very angles that were typed.
+        Ok(self
+            .euler
+            .filter(|_| is_sharp)
+            .map_or(OrientationSource::Texture(parts), OrientationSource::Fixed))
     }
 
-    fn parts(&self, material: &Material, inherited_spread: Option<f64>) -> Result<Vec<TexturePart>> {
+    /// The paths of its files.
+    pub fn files(&mut self) -> Vec<&mut PathBuf> {
+        self.file.iter_mut().chain(self.mixture.iter_mut().flatten().flat_map(Self::files)).collect()
+    }
+
+    fn read(&self, file: &Path, material: &Material, notes: &mut Notes) -> Result<OrientationList> {
+        let options = ReadOptions {
+            columns: self.columns.clone().unwrap_or_default(),
+            angles: self.angles,
+            frame: self.frame.unwrap_or_default(),
+            hexagonal_x: self.hexagonal_x,
+            decimal: self.decimal,
+            ..ReadOptions::default()
+        };
+        OrientationList::read(file, &options, material, notes).under_key("file")
+    }
+
+    /// The parts, whose weights sum to 1.
+    fn parts(
+        &self,
+        material: &Material,
+        inherited_spread: Option<f64>,
+        notes: &mut Notes,
+    ) -> Result<Vec<TexturePart>> {
+        let has_reading_keys = self.columns.is_some()
+            || self.angles.is_some()
+            || self.frame.is_some()
+            || self.hexagonal_x.is_some()
+            || self.decimal.is_some();
+        require!(
+            self.file.is_some() || !has_reading_keys,
+            "file",
+            "is needed, since the keys beside it say how to read one"
+        );
         let spread = self.spread.or(inherited_spread);
         require!(
             spread.is_none_or(|spread| (0.0..=90.0).contains(&spread)),
             "spread",
             "needs degrees from 0 to 90"
         );
-        let ideal = match (self.euler, self.component, &self.fibre, &self.mixture) {
-            (Some(euler), None, None, None) => {
+        let ideal = match (self.euler, self.component, &self.fibre, &self.file, &self.mixture) {
+            (Some(euler), None, None, None, None) => {
                 require!(
                     euler.iter().all(|angle| angle.abs() <= 360.0),
                     "euler",
@@ -109,16 +148,19 @@ impl TextureSpec {
                 );
                 Ideal::Points(vec![Orientation::from_euler(euler)])
             }
-            (None, Some(component), None, None) => component.ideal(material)?,
-            (None, None, Some(fibre), None) => fibre_ideal(fibre, material).under_key("fibre")?,
-            (None, None, None, Some(mixture)) => {
+            (None, Some(component), None, None, None) => component.ideal(material)?,
+            (None, None, Some(fibre), None, None) => fibre_ideal(fibre, material).under_key("fibre")?,
+            (None, None, None, Some(file), None) => {
+                Ideal::Points(self.read(file, material, notes)?.samples())
+            }
+            (None, None, None, None, Some(mixture)) => {
                 let scaled = |(share, parts): (f64, Vec<TexturePart>)| {
                     parts.into_iter().map(move |part| TexturePart { weight: share * part.weight, ..part })
                 };
-                let shares = Self::shares(mixture, |spec| spec.parts(material, spread))?;
+                let shares = Self::shares(mixture, |spec| spec.parts(material, spread, notes))?;
                 return Ok(shares.into_iter().flat_map(scaled).collect());
             }
-            _ => return Err(Error::input("needs exactly one of euler, component, fibre and mixture")),
+            _ => return Err(Error::input("needs exactly one of euler, component, fibre, file and mixture")),
         };
         Ok(vec![TexturePart { weight: 1.0, ideal, spread: spread.unwrap_or(0.0).to_radians() }])
     }
@@ -135,7 +177,7 @@ impl Component {
             Self::Copper => ([1.0, 1.0, 2.0], [-1.0, -1.0, 1.0]),
             Self::S => ([1.0, 2.0, 3.0], [6.0, 3.0, -4.0]),
         };
-        if !material.lattice.laue().is_cubic() {
+        if !material.lattice.is_cubic() {
             return Err(Error::input(
                 "the named components are those of cubic crystals. Give `euler` angles, or a `fibre`",
             ));
@@ -151,7 +193,7 @@ impl Component {
 fn fibre_ideal(fibre: &ShortOrLong<NamedFibre, FibreSpec>, material: &Material) -> Result<Ideal> {
     let (crystal, sample) = match fibre {
         ShortOrLong::Short(NamedFibre::Basal) => (Vec3::z(), Vec3::z()),
-        ShortOrLong::Short(_) if !material.lattice.laue().is_cubic() => {
+        ShortOrLong::Short(_) if !material.lattice.is_cubic() => {
             return Err(Error::input("this fibre is one of cubic crystals"));
         }
         ShortOrLong::Short(NamedFibre::Alpha) => (Vec3::new(1.0, 1.0, 0.0).normalize(), Vec3::x()),
@@ -169,18 +211,4 @@ fn fibre_ideal(fibre: &ShortOrLong<NamedFibre, FibreSpec>, material: &Material) 
     // so the opposite direction will do where the bisector is ill-defined.
     let crystal = crystal * crystal.dot(&sample).signum();
     Ok(Ideal::Fibre(Orientation::about(crystal + sample, PI), sample))
-}
-
-impl TexturePart {
-    pub fn draw(&self, random: &mut Random) -> Orientation {
-        let scatter = Vec3::from_fn(|_, _| random.normal()) * self.spread;
-        let (ideal, turn) = match &self.ideal {
-            Ideal::Random => return Orientation::random(random),
-            Ideal::Points(variants) => (variants[random.below(variants.len())], scatter / 3_f64.sqrt()),
-            Ideal::Fibre(first, axis) => {
-                (Orientation::about(*axis, TAU * random.unit()) * *first, scatter.cross(axis) / 2_f64.sqrt())
-            }
-        };
-        if self.spread > 0.0 { Orientation::about(turn, turn.norm()) * ideal } else { ideal }
-    }
 }

@@ -1,16 +1,16 @@
 //! Checks a job's phases.
 
-use super::budget::Demand;
-use super::materials::choose_material;
-use super::measured::Measured;
-use super::tables::read_table;
-use crate::base::{Error, KeyContext, Result, require};
-use crate::crystal::{Euler, Material, Orientation, Symmetry, TextureSpec};
+use super::tables::{read_table, table_volumes};
+use crate::base::{Error, KeyContext, Notes, Result, require};
+use crate::crystal::{Euler, Material, Orientation, Symmetry, from_a_star};
 use crate::ebsd::MapPhase;
 use crate::geometry::Unit;
 use crate::input::ShortOrLong;
-use crate::job::spec::{Name, NumberOrEbsd, OrientationWord, PhaseSpec};
-use crate::microstructure::{OrientationSource, Phase, PhaseRecipe, SizeSource};
+use crate::job::plan::grains::budget::Demand;
+use crate::job::plan::grains::materials::choose_material;
+use crate::job::plan::grains::measured::Measured;
+use crate::job::spec::{Name, NumberOrEbsd, ONE_SIZE, OrientationWord, PhaseSpec};
+use crate::microstructure::{OrientationSource, Phase, PhaseRecipe, SizeSource, TextureSpec};
 use crate::table::GrainTable;
 
 /// A phase whose grains have no volumes yet.
@@ -40,7 +40,7 @@ impl PhaseDraft {
         taken: &[&str],
         fitted: Option<GrainTable>,
         measured: Option<&Measured>,
-        warnings: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Self> {
         let source = measured_phase(spec, fitted.is_some(), measured)?;
         let drawn = source.zip(measured);
@@ -49,28 +49,58 @@ impl PhaseDraft {
         let name = name_key.to_string();
         check_name(&name, taken)?;
 
+        let is_fitted = fitted.is_some();
         let mut table =
-            if fitted.is_some() { fitted } else { read_table(spec, warnings).under_key("table")? };
-        let listed = table.as_mut().and_then(|table| table.orientations.take());
+            if is_fitted { fitted } else { read_table(spec, &mut notes.warnings).under_key("table")? };
+        let mut listed = table.as_mut().and_then(|table| table.orientations.take());
         let usual = if listed.is_some() { OrientationWord::TABLE } else { OrientationWord::RANDOM };
         let kind = spec.orientations.clone().unwrap_or(ShortOrLong::Short(usual));
-        let is_measured = matches!(kind, ShortOrLong::Short(OrientationWord::EBSD))
-            || spec.table.is_none() && matches!(kind, ShortOrLong::Short(OrientationWord::TABLE));
-        let laue = mapped
-            .filter(|_| is_measured && measured.is_some_and(|measured| measured.has_symmetry))
-            .map(|phase| phase.laue);
-        let (material, material_key) =
-            choose_material(spec.material.as_ref(), &name, mapped, laue, warnings).under_key("material")?;
-        let samples = drawn.map_or(&[][..], |(source, measured)| &measured.orientations[source]);
-        let orientations = orientation_source(&kind, &material, listed, samples).under_key("orientations")?;
-
-        let mut phase = Phase::new(name, Symmetry::new(laue.unwrap_or(material.lattice.laue())), material);
-        if let Some((source, measured)) = drawn {
-            phase.measured = measured.reference(source, &phase.symmetry);
+        let is_listed = matches!(kind, ShortOrLong::Short(OrientationWord::TABLE));
+        let is_measured = matches!(kind, ShortOrLong::Short(OrientationWord::EBSD)) || is_fitted && is_listed;
+        let falls_back =
+            spec.orientations.is_none() && listed.is_none() && (table.is_some() || drawn.is_some());
+        if falls_back {
+            let reason = if table.is_none()
+                && drawn.is_some_and(|(source, measured)| !measured.orientations[source].is_empty())
+            {
+                "it does not ask for those of `ebsd`"
+            } else {
+                "its file has none"
+            };
+            notes.warnings.push(format!("the orientations of `{name}` are random, since {reason}. If that is meant, give it `orientations: random`"));
         }
+
+        let crystal = mapped.map(|phase| &phase.crystal);
+        let laue = crystal.and_then(|crystal| crystal.laue).filter(|_| is_measured);
+        let (material, material_key) =
+            choose_material(spec.material.as_ref(), &name, crystal, laue, &mut notes.warnings)
+                .under_key("material")?;
+        let mut samples =
+            drawn.map_or_else(Vec::new, |(source, measured)| measured.orientations[source].clone());
+        let axes = if is_measured {
+            measured.map(|measured| measured.axes)
+        } else {
+            table.as_ref().filter(|_| is_listed).map(|table| table.axes)
+        };
+        if axes.is_some_and(|axes| {
+            axes.has_a_star(material_key.as_ref().map(|_| material.lattice), &mut notes.warnings)
+        }) {
+            listed.iter_mut().flatten().for_each(|euler| *euler = from_a_star(*euler));
+            samples
+                .iter_mut()
+                .for_each(|sample| *sample = Orientation::from_euler(from_a_star(sample.euler())));
+        }
+
+        let mut phase = Phase::new(name, Symmetry::new(laue.unwrap_or(material.laue)), material);
+        if let Some((source, measured)) = drawn {
+            phase.measured = measured.reference(source, &samples, &phase.symmetry);
+        }
+        let orientations =
+            orientation_source(&kind, &phase.material, listed, samples, notes).under_key("orientations")?;
         let keys = PhaseSpec {
             name: Some(name_key),
-            orientations: Some(kind),
+            // Left open, so that `job.yaml` warns again.
+            orientations: (!falls_back).then_some(kind),
             ebsd_phase: mapped.map(|phase| Name::Number(phase.id.into())),
             material: material_key,
             ..spec.clone()
@@ -82,26 +112,41 @@ impl PhaseDraft {
         matches!(self.orientations, OrientationSource::Measured(_))
     }
 
+    /// Whether its table only says where the seeds are.
+    pub fn has_only_seeds(&self) -> bool {
+        let keys = &self.keys;
+        let gives_size = keys.diameter.is_some() || keys.volume.is_some() || keys.fraction.is_some();
+        !gives_size
+            && self.table.as_ref().is_some_and(|table| table.sizes.is_none() && table.positions.is_some())
+    }
+
+    /// `height` is that of the columns, if the grains are such. `has_stated_control` tells whether the
+    /// job says itself that volumes are, or are not, to be controlled.
     pub fn demand(
         &mut self,
-        dim: usize,
+        (dim, height): (usize, Option<f64>),
         unit: Unit,
+        has_stated_control: bool,
         measured: Option<&Measured>,
         warnings: &mut Vec<String>,
     ) -> Result<Demand> {
         let spec = &self.keys;
         require!(spec.grains != Some(0), "grains", "must be at least 1");
-        let from_measurement = || {
+        let from_measurement = |warnings: &mut Vec<String>| {
             let (source, measured) =
                 self.source.zip(measured).ok_or_else(|| Error::input("needs a measurement"))?;
-            let (distribution, moments) = measured.diameters(source, dim, warnings)?;
+            let (distribution, moments) = measured.diameters(source, dim, height.is_some(), warnings)?;
             self.phase.measured.diameter = Some(moments);
             Ok(distribution)
         };
-        let sizes = match (spec.size_source(from_measurement)?, &self.table) {
-            (Some(sizes), _) => sizes,
-            (None, Some(table)) => SizeSource::Table(table.volumes(dim, unit).under_key("table")?),
-            (None, None) => SizeSource::Equal,
+        let sizes = match (spec.size_source(from_measurement, warnings)?, &self.table) {
+            (Some(_), Some(table)) if table.sizes.is_some() => return Err(Error::input(ONE_SIZE)),
+            (Some(sizes), _) => sizes.in_columns(height),
+            // A column of unknown meaning may well be the size.
+            (None, Some(table)) if table.sizes.is_some() || table.has_idle_columns && !has_stated_control => {
+                SizeSource::Table(table_volumes(table, (dim, height), unit).under_key("table")?)
+            }
+            (None, _) => SizeSource::Equal,
         };
         let rows = self.table.as_ref().map(|table| table.lines.len());
         if let (Some(rows), Some(grains)) = (rows, spec.grains) {
@@ -120,10 +165,11 @@ impl PhaseDraft {
     /// The recipe, with no placement or lamellae yet, and the keys.
     pub fn into_recipe(self, volumes: Vec<f64>, matches_neighbours: bool) -> (PhaseRecipe, PhaseSpec) {
         let matches_neighbours = matches_neighbours && self.has_measured_texture();
-        let positions = self.table.and_then(|table| table.positions);
+        let (positions, weights) = self.table.map_or((None, None), |table| (table.positions, table.weights));
         (
             PhaseRecipe {
                 matches_neighbours,
+                weights,
                 ..PhaseRecipe::new(self.phase, volumes, positions, self.orientations)
             },
             self.keys,
@@ -149,7 +195,7 @@ fn measured_phase(spec: &PhaseSpec, is_fitted: bool, measured: Option<&Measured>
 fn usual_name(mapped: Option<&MapPhase>, taken: &[&str]) -> Name {
     let number = taken.len() + 1;
     let name = match mapped {
-        Some(phase) => phase.name.replace(|c: char| ",;#\"".contains(c) || c.is_control(), " "),
+        Some(phase) => phase.name().replace(|c: char| ",;#\"".contains(c) || c.is_control(), " "),
         None => format!("phase{number}"),
     };
     Name::Text(if taken.contains(&name.as_str()) { format!("{name} {number}") } else { name })
@@ -160,13 +206,14 @@ fn orientation_source(
     kind: &ShortOrLong<OrientationWord, TextureSpec>,
     material: &Material,
     listed: Option<Vec<Euler>>,
-    measured: &[Orientation],
+    measured: Vec<Orientation>,
+    notes: &mut Notes,
 ) -> Result<OrientationSource> {
     match *kind {
-        ShortOrLong::Long(ref spec) => texture(spec, material),
+        ShortOrLong::Long(ref spec) => spec.source(material, notes),
         ShortOrLong::Short(OrientationWord::RANDOM) => Ok(OrientationSource::Random),
         ShortOrLong::Short(OrientationWord::Component(component)) => {
-            texture(&TextureSpec { component: Some(component), ..TextureSpec::default() }, material)
+            TextureSpec { component: Some(component), ..TextureSpec::default() }.source(material, notes)
         }
         ShortOrLong::Short(OrientationWord::TABLE) => listed
             .map(OrientationSource::Listed)
@@ -174,13 +221,6 @@ fn orientation_source(
         ShortOrLong::Short(OrientationWord::EBSD) if measured.is_empty() => {
             Err(Error::input("the measurement has no orientations"))
         }
-        ShortOrLong::Short(OrientationWord::EBSD) => Ok(OrientationSource::Measured(measured.to_vec())),
+        ShortOrLong::Short(OrientationWord::EBSD) => Ok(OrientationSource::Measured(measured)),
     }
-}
-
-/// One orientation with no spread keeps the very angles that were typed.
-fn texture(spec: &TextureSpec, material: &Material) -> Result<OrientationSource> {
-    let parts = spec.check(material)?;
-    let fixed = spec.euler.filter(|_| spec.spread.is_none_or(|spread| spread == 0.0));
-    Ok(fixed.map_or(OrientationSource::Texture(parts), OrientationSource::Fixed))
 }

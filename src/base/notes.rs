@@ -1,0 +1,9 @@
+//! What is to be told to the user about the inputs.
+
+#[derive(Clone, Debug, Default)]
+pub struct Notes {
+    /// What was taken for granted.
+    pub assumptions: Vec<String>,
+    /// What is doubtful, or was not used.
+    pub warnings: Vec<String>,
+}
