@@ -36,6 +36,7 @@
 mod api;
 mod base;
 mod crystal;
+mod curved;
 mod ebsd;
 mod export;
 mod folder;
@@ -47,6 +48,7 @@ mod load;
 mod mesh;
 mod microstructure;
 mod simplices;
+mod solving;
 mod table;
 mod tessellation;
 

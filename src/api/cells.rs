@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::base::{Cancellation, Error, GrainId, KeyContext, Monitor, Result, require};
 use crate::geometry::{Domain, Polygons, Vec3, precise_sum};
 use crate::input::ShortOrLong;
-use crate::job::{DomainSpec, SMALLEST_SHARE, TessellationSpec, afford_grains, plan_method};
+use crate::job::{DomainSpec, Givens, SMALLEST_SHARE, TessellationSpec, afford_grains, plan_method};
 use crate::tessellation::{BuildError, Seeds, Tessellation, build_laguerre};
 
 /// The box that [`tessellate`] fills, and how exactly. The defaults are those of a job.
@@ -42,7 +42,7 @@ impl TessellateOptions {
     /// The bound on every cell's relative volume error; 1e-6 by default.
     #[must_use]
     pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.method.tolerance = tolerance;
+        self.method.tolerance = Some(tolerance);
         self
     }
 
@@ -66,7 +66,7 @@ pub fn tessellate<const DIM: usize>(
     let (size, dim) = (options.domain.size.as_deref().unwrap_or_default(), options.domain.dim(None)?);
     require!(dim == DIM, "points", "have {DIM} coordinates each, and the box has {dim} sides");
     let domain = options.domain.domain(size, [true; 3])?;
-    let (method, _) = plan_method(&options.method, dim, None, false, false)?;
+    let (method, _) = plan_method(&options.method, dim, None, Givens::default())?;
     require!(!points.is_empty(), "points", "there are none");
     require!(
         volumes.len() == points.len(),
@@ -80,7 +80,7 @@ pub fn tessellate<const DIM: usize>(
     rayon::scope(|_| {
         let (starts, targets) = (starting_points(points, &domain)?, filling(volumes, &domain)?);
         let (cells, _) =
-            build_laguerre(&domain, Seeds { starts, weights: None }, &targets, &method, 0, monitor)
+            build_laguerre(&domain, Seeds { starts, ..Seeds::default() }, &targets, &method, 0, monitor)
                 .map_err(advise)?;
         Ok(Cells::new(Box::new(cells), targets.len()))
     })

@@ -14,6 +14,8 @@ pub struct Summary {
     pub mesh_volume_error: Option<f64>,
     /// The same in DAMASK's grid, if that is written beside another mesh.
     pub grid_volume_error: Option<f64>,
+    /// For a fit to a map, the share of its points that are in their own grain.
+    pub points_in_own_grain: Option<f64>,
     /// The number of elements, which is 0 with no mesh.
     pub elements: usize,
     /// The files that were written, relative to the output folder.
@@ -30,6 +32,7 @@ impl Summary {
             max_volume_error: file.max_volume_error,
             mesh_volume_error: file.mesh.max_volume_error(),
             grid_volume_error: file.grid.as_ref().map(|grid| grid.max_volume_error),
+            points_in_own_grain: file.points_in_own_grain,
             elements: file.mesh.counts.as_ref().map_or(0, |counts| counts.elements),
             files: file.files.clone(),
             warnings: file.warnings.clone(),

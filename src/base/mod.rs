@@ -1,6 +1,7 @@
 //! What every other module may use: errors, handles, progress, random numbers and a linear solver.
 
 mod conjugate_gradients;
+mod disjoint_sets;
 mod error;
 mod handles;
 mod memory;
@@ -9,6 +10,7 @@ mod notes;
 mod random;
 
 pub use conjugate_gradients::{CHUNK, ConjugateGradients, LinearSystem, add_in_order, dot};
+pub use disjoint_sets::DisjointSets;
 pub(crate) use error::require;
 pub use error::{Error, ErrorKind, KeyContext, Result, positive};
 pub use handles::{CellId, GrainId, PartId, SimplexId, VertexId};

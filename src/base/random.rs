@@ -22,6 +22,7 @@ pub enum Purpose {
     Neighbours = 8,
     Lamellae = 9,
     SmallCells = 10,
+    Shapes = 11,
 }
 
 pub struct Random(ChaCha8Rng);

@@ -66,6 +66,7 @@ fn run(mut job: Job, folder: &Path, quiet: bool) -> Result<String, Failure> {
         ("worst volume error", Some(format!("{:.1e}", summary.max_volume_error))),
         ("mesh volume error", summary.mesh_volume_error.map(in_percent)),
         ("grid volume error", summary.grid_volume_error.map(in_percent)),
+        ("points in own grain", summary.points_in_own_grain.map(|share| format!("{:.1} %", 100.0 * share))),
         ("elements", Some(summary.elements.to_string())),
         ("seconds", Some(format!("{:.2}", start.elapsed().as_secs_f64()))),
         ("folder", Some(folder.display().to_string())),

@@ -8,7 +8,7 @@ mod point;
 mod readers;
 mod survey;
 
-pub use grains::{Criteria, GrainSet, MeasuredGrain, reconstruct, table_of_phase};
+pub use grains::{Criteria, GrainSet, MeasuredGrain, NO_GRAIN, reconstruct, table_of_phase};
 pub use map::Map;
 pub use phase::{MapPhase, impose_symmetries};
 pub use readers::{Measurement, measurement_files, read_measurement};

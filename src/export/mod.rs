@@ -14,6 +14,6 @@ pub use report::write_report;
 pub use section::{Section, SectionSpec};
 pub use stored::{
     CentroidErrors, ConformingFigures, DomainFigures, FORMAT, MeasuredFigures, MeshCounts, MeshFigures,
-    PhaseFigures, Seconds, StiffnessBounds, SummaryFile, VoxelFigures, restore_microstructure, stored_files,
-    write_grains,
+    PhaseFigures, Seconds, ShapeFigures, StiffnessBounds, SummaryFile, VoxelFigures, restore_microstructure,
+    stored_files, write_grains,
 };

@@ -166,6 +166,12 @@ impl Domain {
         wall.checked_sub(self.round_facets).map_or("SHAPE".into(), |plane| format!("WALL_{}", plane + 1))
     }
 
+    /// How far along x from a point the next of the walls is.
+    pub fn room_along_x(&self, point: &Vec3) -> f64 {
+        let ahead = self.walls.iter().filter(|(normal, _)| normal.x > 0.0);
+        ahead.map(|(normal, offset)| (offset - normal.dot(point)) / normal.x).fold(f64::INFINITY, f64::min)
+    }
+
     pub fn is_within_walls(&self, point: &Vec3) -> bool {
         self.walls.iter().all(|(normal, offset)| normal.dot(point) <= *offset)
     }

@@ -36,10 +36,3 @@ pub fn ball_diameter(dim: usize, volume: f64) -> f64 {
 pub fn sphericity(dim: usize, volume: f64, surface: f64) -> f64 {
     2.0 * dim as f64 * volume / ball_diameter(dim, volume) / surface
 }
-
-/// The longest over the shortest axis of the ellipsoid with these central second moments.
-pub fn aspect_ratio(dim: usize, second: &Matrix3<f64>) -> f64 {
-    let mut moments: [f64; 3] = (second / second.trace()).symmetric_eigenvalues().into();
-    moments.sort_by(f64::total_cmp);
-    (moments[2] / moments[3 - dim]).sqrt()
-}

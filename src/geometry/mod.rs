@@ -6,6 +6,7 @@
 mod axis;
 mod convex;
 mod domain;
+mod ellipsoid;
 mod label;
 mod measures;
 mod point;
@@ -19,8 +20,12 @@ pub use convex::{
     Bounds, Clip, ConvexCell, CuttingPlane, FaceMeasure, Moments, Outline, Polygon, Polyhedron, SPECK,
 };
 pub use domain::Domain;
+pub use ellipsoid::{
+    METRIC_ENTRIES, axis_ratios, map_eigenvalues, mean_eigenvalue, mean_ratios, scaled_block,
+    symmetric_matrix, unimodular,
+};
 pub use label::{Label, Shift};
-pub use measures::{Integrals, aspect_ratio, ball_diameter, ball_volume, sphericity};
+pub use measures::{Integrals, ball_diameter, ball_volume, sphericity};
 pub use point::{Vec3, bounding_box, precise_sum};
 pub use polygons::Polygons;
 pub use round::{inscribed_walls, prism_normals, sphere_normals};

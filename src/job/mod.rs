@@ -4,6 +4,6 @@ mod plan;
 mod run;
 mod spec;
 
-pub use plan::{Estimate, Plan, SMALLEST_SHARE, afford_grains, plan_method};
+pub use plan::{Estimate, Givens, Plan, SMALLEST_SHARE, afford_grains, plan_method};
 pub use run::{Pipeline, run_plan};
 pub use spec::{Document, DomainSpec, EbsdSpec, JobSpec, TessellationSpec};

@@ -6,11 +6,9 @@ use fearless_simd::Level;
 use rayon::prelude::*;
 
 use super::cell::{CellQuery, Lost, Sites};
-use super::error::SolveError;
-use super::laplacian::{BLOCK, Laplacian, RowBlock};
-use super::order::spatial_order;
 use crate::base::CellId;
 use crate::geometry::{CuttingPlane, Domain, FaceMeasure, Label, Outline, Shift, Vec3};
+use crate::solving::{BLOCK, Laplacian, RowBlock, SolveError, gather, inverse_order, spatial_order};
 
 /// The cell of generator `i` is where `|x - x_i|^2 - w_i` is least, over all periodic images.
 ///
@@ -62,18 +60,6 @@ pub fn by_slot<T: Copy + Send + Sync>(values: &[T], cell_in: &[CellId]) -> Vec<T
     cell_in.par_iter().with_min_len(1024).map(|&cell| values[cell]).collect()
 }
 
-pub fn gather<T: Copy + Send + Sync>(values: &[T], order: &[u32]) -> Vec<T> {
-    order.par_iter().with_min_len(1024).map(|&at| values[at as usize]).collect()
-}
-
-fn inverse(order: &[u32]) -> Vec<u32> {
-    let mut inverse = vec![0; order.len()];
-    for (place, &at) in order.iter().enumerate() {
-        inverse[at as usize] = place as u32;
-    }
-    inverse
-}
-
 impl PowerDiagram {
     /// The diagram of distinct generators. Those outside a periodic box are wrapped into it.
     pub fn new(domain: &Domain, generators: &[Vec3], weights: &[f64]) -> Result<Self, SolveError> {
@@ -91,7 +77,7 @@ impl PowerDiagram {
         let order = spatial_order(&wrapped);
         let mut diagram = Self {
             sites: Sites::new(domain.clone(), gather(&wrapped, &order), gather(weights, &order)),
-            slot_of: inverse(&order),
+            slot_of: inverse_order(&order),
             cell_in: order.into_iter().map(|cell| CellId::new(cell as usize)).collect(),
             volumes: vec![0.0; count],
             centroids: vec![Vec3::zeros(); count],
@@ -281,7 +267,7 @@ impl PowerDiagram {
         };
         let shifts: Vec<Shift> = self.sites.positions.par_iter_mut().with_min_len(1024).map(wrap).collect();
         let order = spatial_order(&self.sites.positions);
-        let new_slot = inverse(&order);
+        let new_slot = inverse_order(&order);
         // Through the centroids' memory, which has nothing left to keep: a third copy would set the peak.
         let sorted = order.par_iter().with_min_len(1024).map(|&at| self.sites.positions[at as usize]);
         sorted.collect_into_vec(&mut self.centroids);

@@ -5,15 +5,11 @@
 
 mod cell;
 mod diagram;
-mod error;
-mod laplacian;
 mod locate;
-mod order;
 mod solver;
 #[cfg(test)]
 mod tests;
 
 pub use diagram::PowerDiagram;
-pub use error::SolveError;
 pub use locate::Walker;
-pub use solver::{SolverSettings, Watcher, fit_centroids, refit, solve_diagram};
+pub use solver::{Watcher, fit_centroids, refit, solve_diagram};

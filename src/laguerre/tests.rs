@@ -4,11 +4,11 @@ use fearless_simd::Level;
 use nalgebra::Matrix3;
 
 use super::diagram::{PowerDiagram, by_slot};
-use super::error::SolveError;
 use super::locate::Walker;
-use super::solver::{SolverSettings, Watcher, multigrid, relax, shortfalls, solve_diagram};
+use super::solver::{Watcher, relax, shortfalls, solve_diagram};
 use crate::base::{CellId, Purpose, Random};
 use crate::geometry::{Domain, Shift, Vec3};
+use crate::solving::{SolveError, SolverSettings, solve_laplacian};
 
 fn random(seed: u64) -> Random {
     Random::new(seed, Purpose::Estimates, 0)
@@ -213,7 +213,7 @@ fn multigrid_reduces_the_residual_as_asked() {
         let points: Vec<Vec3> = (0..6000).map(|_| point_in(&domain, &mut random)).collect();
         let diagram = PowerDiagram::new(&domain, &points, &[0.0; 6000]).unwrap();
         let right_side = shortfalls(&diagram, &[domain.volume() / 6000.0; 6000]);
-        let solution = multigrid::solve(&diagram.faces, right_side.clone(), 1e-4, |_| true);
+        let solution = solve_laplacian(&diagram.faces, right_side.clone(), 1e-4, |_| true);
         let residual = right_side.iter().enumerate().map(|(row, value)| {
             let (columns, couplings) = diagram.faces.row(row);
             let terms = columns

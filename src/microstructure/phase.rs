@@ -12,6 +12,8 @@ pub struct Phase {
     pub symmetry: Symmetry,
     pub measured: Reference,
     pub texture_fit: Option<TextureFit>,
+    /// The mean ratios of the axes that its grains were to have, from the longest down.
+    pub aspect: Option<[f64; 3]>,
 }
 
 /// What a measurement says of a phase.
@@ -27,7 +29,7 @@ pub struct Reference {
 
 impl Phase {
     pub fn new(name: String, symmetry: Symmetry, material: Material) -> Self {
-        Self { name, material, symmetry, measured: Reference::default(), texture_fit: None }
+        Self { name, material, symmetry, measured: Reference::default(), texture_fit: None, aspect: None }
     }
 }
 

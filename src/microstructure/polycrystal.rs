@@ -49,6 +49,11 @@ impl Microstructure {
         self.tessellation.shape(grain, self.grains[grain].centroid)
     }
 
+    /// How many grains are in several parts, if their kind can be.
+    pub fn grains_in_parts(&self) -> Option<usize> {
+        GrainId::par_all(self.grains.len()).map(|grain| Some(usize::from(self.shape(grain).parts? > 1))).sum()
+    }
+
     pub fn target_volumes(&self) -> Vec<f64> {
         self.grains.iter().map(|grain| grain.target_volume).collect()
     }

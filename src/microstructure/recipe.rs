@@ -3,10 +3,11 @@
 use super::lamellae::Lamellae;
 use super::phase::Phase;
 use super::placement::Placement;
+use super::shapes::ShapeSource;
 use super::texture::OrientationSource;
 use crate::folder::OutputFile;
 use crate::geometry::{Domain, Unit, Vec3, ball_diameter};
-use crate::tessellation::{Method, laguerre_files};
+use crate::tessellation::{LabelledPoint, Method, laguerre_files};
 
 pub struct Recipe {
     pub seed: u64,
@@ -16,6 +17,8 @@ pub struct Recipe {
     pub method: Method,
     /// The phase of each grain in turn. `None` numbers the grains phase by phase.
     pub sequence: Option<Vec<u32>>,
+    /// Those of the map, in a fit to one.
+    pub points: Vec<LabelledPoint>,
 }
 
 impl Recipe {
@@ -41,6 +44,8 @@ pub struct PhaseRecipe {
     pub positions: Option<Vec<Vec3>>,
     /// Those of Laguerre cells that are given outright.
     pub weights: Option<Vec<f64>>,
+    /// For anisotropic cells.
+    pub shapes: Option<ShapeSource>,
     pub placement: Vec<(f64, Placement)>,
     pub orientations: OrientationSource,
     /// Whether to match the disorientations between neighbours to the measurement's.
@@ -60,6 +65,7 @@ impl PhaseRecipe {
             volumes,
             positions,
             weights: None,
+            shapes: None,
             placement: vec![(1.0, Placement::Matrix)],
             orientations,
             matches_neighbours: false,

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use nalgebra::Matrix3;
+
 use super::dialects::{is_from_oxford, oim_phase_names};
 use super::options::ReadOptions;
 use super::orientations::{CrystalAxes, has_neper_extension, orientations_in, roles_of_bare_list};
-use super::roles::Roles;
-use super::sheet::Sheet;
-use super::values::ColumnValues;
+use super::shapes::{ellipses_in, metrics_in};
+use super::sheet::{ColumnValues, Roles, Sheet};
 use crate::base::{Error, Result};
 use crate::crystal::{Euler, HexagonalX, Orientation};
 use crate::geometry::{Unit, Vec3, ball_volume};
@@ -45,6 +46,10 @@ pub struct GrainTable {
     /// In the file's own crystal axes.
     pub orientations: Option<Vec<Euler>>,
     pub axes: CrystalAxes,
+    /// The matrix of each anisotropic cell.
+    pub metrics: Option<Vec<Matrix3<f64>>>,
+    /// The second moments of each grain, on any scale.
+    pub spreads: Option<Vec<Matrix3<f64>>>,
     /// Whether it has columns that were given no role.
     pub has_idle_columns: bool,
     /// Of orientations, or of Laguerre cells. Beside sizes, only if `columns` asks for them.
@@ -123,6 +128,10 @@ impl GrainTable {
                 .map(|found| in_map_frame(found, options, &mut assumptions)),
         };
         let weights = values.take("weight");
+        let (metrics, spreads) = (
+            metrics_in(&sheet, &roles, &mut values)?,
+            ellipses_in(&sheet, &roles, &mut values, &mut assumptions),
+        );
         let at_edge = values.take("edge").map(|flags| flags.iter().map(|&flag| flag != 0.0).collect());
         let has_idle_columns = roles.warn_of_unused(&sheet, |role| !values.holds(role), warnings);
         let (lines, phases, columns) = (values.lines, values.phases, sheet.names.len());
@@ -140,6 +149,8 @@ impl GrainTable {
                 is_from_oxford: is_from_oxford(&sheet.names),
             },
             has_idle_columns,
+            metrics,
+            spreads,
             weights,
             unindexed: values.unindexed,
             phases,

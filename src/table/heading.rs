@@ -65,6 +65,15 @@ pub const ROLES: &[(&str, &str)] = &[
     ("g33", "g33"),
     ("phase", "phase phasename phases phaseid"),
     ("edge", "edge edgegrain touchesbox surfacefeatures isboundary bordergrain border"),
+    ("a11", "a11"),
+    ("a12", "a12"),
+    ("a13", "a13"),
+    ("a22", "a22"),
+    ("a23", "a23"),
+    ("a33", "a33"),
+    ("major", "major majoraxis majoraxislength semimajoraxis longaxis"),
+    ("minor", "minor minoraxis minoraxislength semiminoraxis shortaxis"),
+    ("angle", "majoraxisangle ellipseangle fittedellipseangle"),
     ("weight", "weight weights w wgt"),
 ];
 

@@ -4,12 +4,10 @@ mod dialects;
 mod grain_table;
 mod heading;
 mod number_list;
-mod numbers;
 mod options;
 mod orientations;
-mod roles;
+mod shapes;
 mod sheet;
-mod values;
 
 pub use grain_table::{GrainTable, SizeKind};
 pub use number_list::read_number_columns;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::numbers::looks_numeric;
+use super::sheet::looks_numeric;
 use crate::base::{Error, Result};
 use crate::input::{parse_number, read_text, split_fields};
 

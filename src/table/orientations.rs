@@ -6,9 +6,7 @@ use std::path::Path;
 use nalgebra::Matrix3;
 
 use super::options::{Column, ReadOptions};
-use super::roles::Roles;
-use super::sheet::Sheet;
-use super::values::ColumnValues;
+use super::sheet::{ColumnValues, Roles, Sheet};
 use crate::base::{Error, Result};
 use crate::crystal::{
     AngleUnit, Euler, FULL_TURN, HexagonalX, Lattice, Orientation, from_dream3d_quaternion,

@@ -1,5 +1,8 @@
 //! All that the rest of the program may ask about the shapes of the grains.
 
+use nalgebra::Matrix3;
+
+use super::request::ShapeKind;
 use crate::base::{CellId, GrainId, Result};
 use crate::folder::{Folder, OutputFile};
 use crate::geometry::{Polygons, Shift, Vec3};
@@ -55,7 +58,10 @@ pub struct GrainShape {
     /// The perimeter in 2D.
     pub surface: f64,
     pub sphericity: f64,
-    pub aspect_ratio: f64,
+    /// The axes of its ellipsoid of inertia over the shortest, from the longest down.
+    pub axes: [f64; 3],
+    /// How many pieces it is in, if its kind can have several.
+    pub parts: Option<u32>,
     pub faces: usize,
     /// The other grains that share a face with this one, in order.
     pub neighbours: Vec<GrainId>,
@@ -65,12 +71,15 @@ pub struct GrainShape {
 pub struct Definition {
     pub generator: Vec3,
     pub weight: f64,
+    /// The matrix of an anisotropic cell.
+    pub metric: Option<Matrix3<f64>>,
     /// The grain that a lamella lies in.
     pub parent: Option<GrainId>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct TessellationFigures {
+    pub kind: ShapeKind,
     /// The factors by which distances from generators are divided, with a product of 1.
     pub aspect: Vec3,
     /// The work that the shapes took, in whole diagrams.

@@ -1,12 +1,17 @@
 //! The geometry of the grains: one interface, and a folder for each kind of shape.
 
+mod curved;
 mod interface;
 mod laguerre;
+mod request;
+mod stopping;
 
+pub use curved::{CurvedCells, NO_CONFORMING_MESH, build_curved, restore_curved};
 pub use interface::{
     Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
 };
 pub use laguerre::{
-    BuildError, Findings, LaguerreCells, MAX_LAMELLAE, Method, Seeds, Slicing, Spacing, StopRule,
-    build_laguerre, laguerre_files, restore_laguerre,
+    LaguerreCells, MAX_LAMELLAE, Slicing, Spacing, build_laguerre, laguerre_files, restore_laguerre,
 };
+pub use request::{BuildError, CellForm, Findings, LabelledPoint, Method, Seeds, ShapeKind};
+pub use stopping::StopRule;

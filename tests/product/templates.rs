@@ -30,6 +30,13 @@ fn oxford_takes_degrees_and_icams_the_radians_of_the_inverse() {
         constants(&Scratch::after(&job("magnesium", "oxford"))),
         (30.0, vec![30.0, 40.0, 50.0, 2.0, 3.0, 0.0])
     );
+    assert_eq!(
+        constants(&Scratch::after(
+            &job("copper", "oxford").replace("phases: [", "phases: [{name: titanium, grains: 1}, ")
+        ))
+        .0,
+        30.0
+    );
     let (variables, icams) = constants(&Scratch::after(&job("ferrite", "icams")));
     assert_eq!(variables, 200.0);
     assert_eq!(icams[0], 3.0);

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::set::GrainSet;
 use crate::ebsd::phase::MapPhase;
-use crate::geometry::{Unit, aspect_ratio, ball_diameter};
+use crate::geometry::{Unit, axis_ratios, ball_diameter};
 use crate::input::csv_field;
 
 impl GrainSet {
@@ -20,7 +20,7 @@ impl GrainSet {
         } else {
             ",edge"
         };
-        text += if first.is_none_or(|grain| grain.spread.is_some()) {
+        text += if first.is_none_or(|grain| grain.points > 0) {
             ",points,aspect_ratio,neighbours\n"
         } else {
             "\n"
@@ -37,8 +37,8 @@ impl GrainSet {
                     .chain(grain.euler.iter().flatten()),
             );
             values.push(f64::from(grain.is_at_edge));
-            if let Some(spread) = grain.spread {
-                values.extend([grain.points as f64, aspect_ratio(dim, &spread), f64::from(neighbours)]);
+            if let Some(spread) = grain.spread.filter(|_| grain.points > 0) {
+                values.extend([grain.points as f64, axis_ratios(dim, &spread)[0], f64::from(neighbours)]);
             }
             let values: Vec<String> = values.iter().map(f64::to_string).collect();
             writeln!(text, "{number},{},{}", csv_field(phases[grain.phase].name()), values.join(",")).ok();

@@ -8,4 +8,4 @@ mod stereology;
 mod sums;
 
 pub use reconstruct::{Criteria, reconstruct};
-pub use set::{GrainSet, MeasuredGrain, table_of_phase};
+pub use set::{GrainSet, MeasuredGrain, NO_GRAIN, table_of_phase};

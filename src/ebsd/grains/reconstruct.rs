@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::periodic::{circular_means, wraps_around};
 use super::set::{GrainSet, NO_GRAIN};
 use super::sums::GrainSums;
-use crate::base::{Result, require};
+use crate::base::{DisjointSets, Result, require};
 use crate::crystal::Symmetry;
 use crate::ebsd::grid::ScanGrid;
 use crate::ebsd::map::Map;
@@ -27,6 +27,9 @@ pub struct Reconstruction {
     pub set: GrainSet,
     /// Counting grains that are too small to keep.
     pub largest_grain_points: usize,
+    /// The grain of each point, or [`NO_GRAIN`], and whether it got that by filling.
+    pub labels: Vec<u32>,
+    pub is_filled: Vec<bool>,
 }
 
 /// `None` for scattered points. Grains are numbered in the order of their first points.
@@ -61,6 +64,7 @@ pub fn reconstruct(map: &Map, criteria: Criteria, unit: Unit) -> Result<Option<R
         let sums = &mut grains[label as usize];
         sums.add_orientation(point, &symmetries[sums.phase]);
     }
+    let is_filled = labels.iter().map(|&label| label == NO_GRAIN).collect();
     if criteria.fill {
         fill(map, grid, &mut labels);
     }
@@ -91,7 +95,7 @@ pub fn reconstruct(map: &Map, criteria: Criteria, unit: Unit) -> Result<Option<R
         window: Some(window),
         periodic,
     };
-    Ok(Some(Reconstruction { set, largest_grain_points }))
+    Ok(Some(Reconstruction { set, largest_grain_points, labels, is_filled }))
 }
 
 /// For each indexed point of a feature, that feature's first such point.
@@ -122,25 +126,14 @@ fn components(map: &Map, grid: &ScanGrid, symmetries: &[Symmetry], least_cosine:
             other.filter(|&other| are_alike(point, &map.points[other as usize])).unwrap_or(NO_GRAIN)
         })
     };
-    let mut parents: Vec<u32> = (0..map.points.len() as u32).collect();
-    let find = |parents: &mut [u32], mut at: u32| {
-        while parents[at as usize] != at {
-            parents[at as usize] = parents[parents[at as usize] as usize];
-            at = parents[at as usize];
-        }
-        at
-    };
+    let mut sets = DisjointSets::new(map.points.len());
     for (block, points) in map.points.chunks(1 << 17).enumerate() {
         let links: Vec<[u32; 4]> = points.par_iter().map(links_of).collect();
         for (links, index) in links.iter().zip((block as u32) << 17..) {
-            for &other in links.iter().filter(|&&other| other != NO_GRAIN) {
-                let (a, b) = (find(&mut parents, index), find(&mut parents, other));
-                parents[a.max(b) as usize] = a.min(b);
-            }
+            links.iter().filter(|&&other| other != NO_GRAIN).for_each(|&other| sets.join(index, other));
         }
     }
-    // A parent comes before its children, so one pass reaches every root.
-    (0..parents.len()).for_each(|at| parents[at] = parents[parents[at] as usize]);
+    let mut parents = sets.into_firsts();
     parents
         .par_iter_mut()
         .zip(&map.points)

@@ -6,7 +6,7 @@ use nalgebra::Matrix3;
 
 use crate::base::Result;
 use crate::crystal::Euler;
-use crate::geometry::{Unit, Vec3, ball_diameter, bounding_box};
+use crate::geometry::{Unit, Vec3, ball_diameter, bounding_box, scaled_block, unimodular};
 use crate::table::{GrainTable, SizeKind};
 
 /// The label of a point that is in no grain.
@@ -45,6 +45,18 @@ pub struct GrainSet {
 impl GrainSet {
     pub fn from_table(table: &GrainTable, unit: Unit) -> Result<Self> {
         let (dim, scale) = (table.measured_dim(), table.scale_to(unit));
+        let shape_of = |row: usize| {
+            let of_metric = || scaled_block(dim, &table.metrics.as_ref()?[row], 1.0).try_inverse();
+            Some(unimodular(
+                dim,
+                &table
+                    .spreads
+                    .as_ref()
+                    .filter(|_| dim == 2)
+                    .map(|spreads| spreads[row])
+                    .or_else(of_metric)?,
+            ))
+        };
         let grain = |(row, &volume): (usize, &f64)| MeasuredGrain {
             phase: table.phases.as_ref().map_or(0, |(_, of_rows)| of_rows[row] as usize),
             volume,
@@ -53,7 +65,12 @@ impl GrainSet {
             }),
             euler: table.orientations.as_ref().map(|orientations| orientations[row]),
             extent: Vec3::repeat(1.2 * ball_diameter(dim, volume)),
-            spread: None,
+            spread: shape_of(row).map(|shape| {
+                let moment = ball_diameter(dim, volume).powi(2) / (4 * dim + 8) as f64;
+                Matrix3::from_fn(
+                    |row, column| if row.max(column) < dim { shape[(row, column)] * moment } else { 0.0 },
+                )
+            }),
             is_at_edge: table.at_edge.as_ref().is_some_and(|flags| flags[row]),
             points: 0,
         };
@@ -117,6 +134,7 @@ pub fn table_of_phase(path: &Path, dim: usize, grains: &[MeasuredGrain], phase: 
         )),
         positions: own().map(|grain| grain.centroid).collect(),
         has_z: dim == 3,
+        spreads: own().map(|grain| grain.spread).collect(),
         orientations: own().map(|grain| grain.euler).collect(),
         ..GrainTable::default()
     }

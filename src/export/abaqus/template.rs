@@ -216,6 +216,7 @@ impl MaterialTemplate {
         let context = json!({
             "grain": grain, "phase": self.phases[phase], "volume": volume,
             "diameter": ball_diameter(self.mesh.dim, volume), "dimensions": self.mesh.dim, "elements": elements,
+            "lattices": self.phases.iter().map(|phase| &phase["lattice"]).collect::<Vec<_>>(),
             "unit": self.mesh.unit, "integration_points": self.mesh.integration_points,
             "stiffness": self.stiffnesses[phase].in_sample(orientation).triangle(6).collect::<Vec<f64>>(),
             "inverse_euler_radians": ([180.0 - euler[2], euler[1], 180.0 - euler[0]].map(|angle| angle.rem_euclid(360.0).to_radians())),

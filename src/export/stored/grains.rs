@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::base::{GrainId, Result};
 use crate::folder::{Text, damaged, index_of_number, read_rows, stream_each};
-use crate::geometry::{Vec3, ball_diameter};
+use crate::geometry::{METRIC_ENTRIES, Vec3, ball_diameter};
 use crate::input::csv_field;
 use crate::microstructure::{Grain, Microstructure};
 use crate::tessellation::Definition;
@@ -15,25 +15,37 @@ const HEADER: &str = "grain,phase,x,y,z,weight,target_volume,volume,cx,cy,cz,phi
 
 pub fn write_grains(out: &mut (impl Write + Send), microstructure: &Microstructure) -> io::Result<()> {
     let names: Vec<String> = microstructure.phases.iter().map(|phase| csv_field(&phase.name)).collect();
-    writeln!(out, "{HEADER}")?;
+    let first = GrainId::new(0);
+    let matrix = METRIC_ENTRIES
+        .iter()
+        .filter(|_| microstructure.tessellation.definition(first).metric.is_some())
+        .map(|entry| entry.0);
+    let further: String = matrix
+        .chain(microstructure.shape(first).parts.map(|_| "parts"))
+        .map(|name| format!(",{name}"))
+        .collect();
+    writeln!(out, "{HEADER}{further}")?;
     stream_each(out, microstructure.grains.len(), 256, |index, text| {
         let id = GrainId::new(index);
         let (grain, shape) = (&microstructure.grains[id], microstructure.shape(id));
-        let Definition { generator, weight, parent } = microstructure.tessellation.definition(id);
+        let Definition { generator, weight, metric, parent } = microstructure.tessellation.definition(id);
         text.integer(id.number()).text(",").text(&names[grain.phase as usize]);
         let sizes = [weight, grain.target_volume, grain.volume];
         let shapes =
-            [ball_diameter(microstructure.domain.dim, grain.volume), shape.sphericity, shape.aspect_ratio];
+            [ball_diameter(microstructure.domain.dim, grain.volume), shape.sphericity, shape.axes[0]];
         for &value in generator.iter().chain(&sizes).chain(&grain.centroid).chain(&grain.euler).chain(&shapes)
         {
             text.text(",").exact(value);
         }
         text.text(",").integer(shape.faces).text(",").integer(shape.neighbours.len());
-        text.text(",")
-            .integer(parent.map_or(0, GrainId::number))
-            .text(",")
-            .integer(grain.phase + 1)
-            .text("\n");
+        text.text(",").integer(parent.map_or(0, GrainId::number)).text(",").integer(grain.phase + 1);
+        for value in metric.iter().flat_map(|metric| METRIC_ENTRIES.map(|(_, place)| metric[place])) {
+            text.text(",").exact(value);
+        }
+        if let Some(parts) = shape.parts {
+            text.text(",").integer(parts);
+        }
+        text.text("\n");
     })
 }
 
@@ -60,7 +72,7 @@ pub fn read_grains(path: &Path, count: usize, phases: usize) -> Result<(Vec<Grai
         let phase = index_of_number(phase, phases)? as u32;
         let parent = if parent == 0.0 { None } else { Some(GrainId::new(index_of_number(parent, count)?)) };
         let grain = Grain { phase, euler, target_volume, volume, centroid: Vec3::new(cx, cy, cz) };
-        Some((grain, Definition { generator: Vec3::new(x, y, z), weight, parent }))
+        Some((grain, Definition { generator: Vec3::new(x, y, z), weight, metric: None, parent }))
     };
     let rows: Option<(Vec<_>, Vec<_>)> = read_rows(path, names)?.into_iter().map(grain).collect();
     rows.filter(|(grains, _)| grains.len() == count)

@@ -9,7 +9,7 @@ use crate::crystal::{Material, Symmetry};
 use crate::folder::{OutputFile, damaged};
 use crate::geometry::{Domain, MAX_WALLS, Vec3};
 use crate::microstructure::{Microstructure, Phase};
-use crate::tessellation::{Findings, Tessellation, restore_laguerre};
+use crate::tessellation::{Findings, Tessellation, restore_curved, restore_laguerre};
 
 /// The files that may be read.
 pub fn stored_files(folder: &Path) -> [PathBuf; 4] {
@@ -27,8 +27,13 @@ pub fn restore_microstructure(folder: &Path) -> Result<Microstructure> {
     let (mut grains, definitions) = read_grains(&grains_file, summary.grains, phases.len())?;
     let is_listed = |file: &OutputFile| summary.files.iter().any(|name| name == file.name());
     let files: Vec<OutputFile> = OutputFile::ALL.iter().copied().filter(is_listed).collect();
-    let tessellation =
-        Box::new(restore_laguerre(folder, &files, &domain, summary.aspect.into(), &definitions)?);
+    let tessellation: Box<dyn Tessellation> = match summary.tessellation.law() {
+        None => Box::new(restore_laguerre(folder, &files, &domain, summary.aspect.into(), &definitions)?),
+        Some(law) => {
+            let moments = grains.iter().map(|grain| (grain.volume, grain.centroid));
+            Box::new(restore_curved(law, &grains_file, &domain, definitions.iter().zip(moments))?)
+        }
+    };
 
     for (id, grain) in GrainId::all(grains.len()).zip(&mut grains) {
         let (volume, centroid) = tessellation.volume_and_centroid(id);
@@ -69,5 +74,12 @@ fn domain(summary: &SummaryFile) -> Option<Domain> {
 
 fn phase(stored: &PhaseFigures) -> Option<Phase> {
     let symmetry = Symmetry::new(stored.symmetry.with_valid_axis());
-    Some(Phase::new(stored.name.clone(), symmetry, Material::new(stored.material.clone()).ok()?))
+    let aspect = stored
+        .shape
+        .as_ref()
+        .map(|shape| [0, 1, 2].map(|axis| shape.target_aspect.get(axis).copied().unwrap_or(1.0)));
+    Some(Phase {
+        aspect,
+        ..Phase::new(stored.name.clone(), symmetry, Material::new(stored.material.clone()).ok()?)
+    })
 }

@@ -10,6 +10,7 @@ use crate::folder::damaged;
 use crate::geometry::Unit;
 use crate::input::{read_text, values};
 use crate::mesh::{MeshKind, Movement};
+use crate::tessellation::ShapeKind;
 
 /// The version of the output folder's layout.
 pub const FORMAT: u32 = 1;
@@ -21,9 +22,14 @@ pub struct SummaryFile {
     pub seed: u64,
     pub input_checksum: u32,
     pub domain: DomainFigures,
+    #[serde(default)]
+    pub tessellation: ShapeKind,
     pub aspect: [f64; 3],
     pub grains: usize,
     pub max_volume_error: f64,
+    /// Of curved cells: how many are in several parts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grains_in_parts: Option<usize>,
     pub phases: Vec<PhaseFigures>,
     pub diagrams: f64,
     /// DAMASK's voxels, if the mesh is not those.
@@ -33,6 +39,8 @@ pub struct SummaryFile {
     pub energy: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub centroid_error: Option<CentroidErrors>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub points_in_own_grain: Option<f64>,
     #[serde(skip_deserializing)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stiffness_bounds: Option<StiffnessBounds>,
@@ -64,10 +72,19 @@ pub struct PhaseFigures {
     pub mean_diameter: Option<f64>,
     pub sd_diameter: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub shape: Option<ShapeFigures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub measured: Option<MeasuredFigures>,
     pub symmetry: Laue,
     #[serde(serialize_with = "without_absent_keys")]
     pub material: MaterialSpec,
+}
+
+/// The mean ratios of the grains' axes to their shortest, from the longest down.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ShapeFigures {
+    pub target_aspect: Vec<f64>,
+    pub aspect: Vec<f64>,
 }
 
 /// What the measurement says of a phase, and how far the result is from it.

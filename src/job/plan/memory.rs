@@ -5,6 +5,9 @@ use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 use crate::base::{Error, Result};
 use crate::geometry::Label;
 
+/// The memory of a curved cell, over that of a Laguerre cell.
+pub const CURVED_CELL: f64 = 3.0;
+
 pub const MAX_GRAINS: usize = 100_000_000;
 
 const _: () = assert!(MAX_GRAINS < Label::INDICES);

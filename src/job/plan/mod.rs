@@ -10,6 +10,6 @@ mod memory;
 mod output;
 
 pub use decide::{Basis, Plan};
-pub use grains::{PlannedGrains, SMALLEST_SHARE, plan_method};
+pub use grains::{Givens, PlannedGrains, SMALLEST_SHARE, plan_method};
 pub use memory::afford_grains;
 pub use output::{Deliverables, Estimate, OutputPlan};

@@ -1,5 +1,6 @@
 //! Carries a plan out.
 
+mod doubts;
 mod meshing;
 mod pipeline;
 mod summary;

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
+use super::doubts::{poor_fit, scattered_grains};
 use super::meshing::{Meshes, make_meshes};
 use super::summary::summarise;
 use super::writing::{write_results, write_summaries};
@@ -12,7 +13,7 @@ use crate::folder::Folder;
 use crate::job::plan::{Basis, OutputPlan, Plan, PlannedGrains};
 use crate::job::spec::MeshSpec;
 use crate::microstructure::{Microstructure, generate_microstructure};
-use crate::tessellation::{BuildError, Findings};
+use crate::tessellation::BuildError;
 
 /// The whole job.
 pub fn run_plan(plan: Plan, path: &Path, monitor: Monitor) -> Result<SummaryFile> {
@@ -40,7 +41,8 @@ impl Pipeline {
             PlannedGrains::Stored(stored) => *stored,
         };
         monitor.cancellation.check()?;
-        let doubts = Vec::from_iter(poor_fit(&microstructure.findings));
+        let doubts =
+            Vec::from_iter(poor_fit(&microstructure).into_iter().chain(scattered_grains(&microstructure)));
         monitor.warn(&doubts);
         basis.warnings.extend(doubts);
         Ok(Self {
@@ -105,14 +107,4 @@ fn advise(error: BuildError) -> Error {
             "the small cells could not be glued into connected grains. Try another seed, or another cells_per_grain",
         ),
     }
-}
-
-/// A warning if the cells of a fit do not resemble the measured grains.
-fn poor_fit(findings: &Findings) -> Option<String> {
-    let errors = &findings.centroid_errors;
-    let near = errors.iter().filter(|&&error| error <= 1.0).count() as f64 / errors.len() as f64;
-    (near < 0.8).then(|| format!(
-        "the cells do not resemble the map: only {:.0} % of their centroids are within one radius of the measured ones. Convex cells cannot follow grains that are curved or wrap around others",
-        100.0 * near
-    ))
 }

@@ -1,11 +1,12 @@
 //! The figures of a finished run.
 
 use super::meshing::Meshes;
+use crate::base::GrainId;
 use crate::export::{
-    CentroidErrors, DomainFigures, FORMAT, MeasuredFigures, PhaseFigures, Seconds, StiffnessBounds,
-    SummaryFile,
+    CentroidErrors, DomainFigures, FORMAT, MeasuredFigures, PhaseFigures, Seconds, ShapeFigures,
+    StiffnessBounds, SummaryFile,
 };
-use crate::geometry::ball_diameter;
+use crate::geometry::{ball_diameter, mean_ratios};
 use crate::job::plan::{Basis, OutputPlan};
 use crate::microstructure::{AngleHistogram, Microstructure, Phase, neighbour_angles};
 use crate::tessellation::TessellationFigures;
@@ -18,7 +19,7 @@ pub fn summarise(
     seconds: Seconds,
 ) -> SummaryFile {
     let (domain, wanted) = (&microstructure.domain, &output.deliverables);
-    let TessellationFigures { aspect, diagrams } = microstructure.tessellation.figures();
+    let TessellationFigures { kind, aspect, diagrams } = microstructure.tessellation.figures();
     let bounds = if wanted.formats.is_empty() { None } else { microstructure.stiffness_bounds() };
     SummaryFile {
         format: FORMAT,
@@ -36,7 +37,10 @@ pub fn summarise(
                 .collect(),
             round_facets: Some(domain.round_facets).filter(|&facets| facets > 0),
         },
+        tessellation: kind,
         aspect: aspect.into(),
+        grains_in_parts: microstructure.grains_in_parts(),
+        points_in_own_grain: microstructure.findings.points_in_own_grain,
         grains: microstructure.grains.len(),
         max_volume_error: microstructure.max_volume_error(),
         phases: phase_figures(microstructure),
@@ -77,6 +81,7 @@ fn phase_figures(microstructure: &Microstructure) -> Vec<PhaseFigures> {
             fraction: volume / microstructure.domain.volume(),
             mean_diameter: (count > 0.0).then_some(mean),
             sd_diameter: if count > 0.0 { (second / count - mean * mean).max(0.0).sqrt() } else { 0.0 },
+            shape: shape_figures(microstructure, index),
             measured: measured_figures(microstructure, index),
             symmetry: phase.symmetry.laue,
             material: phase.material.spec.clone(),
@@ -96,4 +101,12 @@ fn measured_figures(microstructure: &Microstructure, index: usize) -> Option<Mea
         texture_distance_of_random_draws: texture_fit.map(|fit| fit.random_draws),
         neighbour_distance: measured.angles.as_ref().and_then(distance),
     })
+}
+
+fn shape_figures(microstructure: &Microstructure, index: usize) -> Option<ShapeFigures> {
+    let (dim, asked) = (microstructure.domain.dim, microstructure.phases[index].aspect?);
+    let members = GrainId::all(microstructure.grains.len())
+        .filter(|&grain| microstructure.grains[grain].phase as usize == index);
+    let found = mean_ratios(members.map(|grain| microstructure.shape(grain).axes))?;
+    Some(ShapeFigures { target_aspect: asked[..dim].to_vec(), aspect: found[..dim].to_vec() })
 }

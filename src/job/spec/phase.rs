@@ -7,13 +7,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::Value;
 
-use super::words::{Name, NumberOrEbsd};
+use super::words::{FromEbsd, Name, NumberOrEbsd};
 use crate::base::{Error, KeyContext, Result};
 use crate::crystal::{AngleUnit, Frame, HexagonalX, MaterialSpec, NamedRelation, RelationSpec};
 use crate::geometry::Unit;
 use crate::input::ShortOrLong;
 use crate::microstructure::{
-    Component, Distribution, DistributionSpec, PlacementSpec, SizeSource, TextureSpec,
+    Component, Distribution, DistributionSpec, GrainShapeSpec, PlacementSpec, SizeSource, TextureSpec,
 };
 use crate::table::{Column, Decimal};
 
@@ -38,6 +38,8 @@ pub struct PhaseSpec {
     pub volume: Option<ShortOrLong<f64, DistributionSpec>>,
     /// A file with a row a grain: its size, its position, its orientation, or several of these.
     pub table: Option<ShortOrLong<PathBuf, TableSpec>>,
+    /// The grains' aspect and axes, or `ebsd`. It makes the cells anisotropic.
+    pub shape: Option<ShortOrLong<FromEbsd, GrainShapeSpec>>,
     /// Where the grains start.
     pub placement: Option<ShortOrLong<AtRandom, PlacementSpec>>,
     /// By default the table's, or else random.
@@ -86,9 +88,10 @@ impl PhaseSpec {
             self.volume.as_mut().and_then(ShortOrLong::long_mut),
         ];
         files.extend(sizes.into_iter().flatten().flat_map(DistributionSpec::files));
-        files.extend(
-            self.orientations.iter_mut().filter_map(ShortOrLong::long_mut).flat_map(TextureSpec::files),
-        );
+        let axes =
+            self.shape.as_mut().and_then(ShortOrLong::long_mut).and_then(|shape| shape.axes.long_mut());
+        let textures = [self.orientations.as_mut().and_then(ShortOrLong::long_mut), axes];
+        files.extend(textures.into_iter().flatten().flat_map(TextureSpec::files));
         files
     }
 
@@ -97,6 +100,7 @@ impl PhaseSpec {
         let uses = [
             ("orientations", matches!(self.orientations, Some(ShortOrLong::Short(OrientationWord::EBSD)))),
             ("diameter", matches!(self.diameter, Some(ShortOrLong::Short(NumberOrEbsd::Ebsd(_))))),
+            ("shape", matches!(self.shape, Some(ShortOrLong::Short(_)))),
             ("fraction", matches!(self.fraction, Some(NumberOrEbsd::Ebsd(_)))),
         ];
         uses.into_iter().find(|entry| entry.1).map(|entry| entry.0)

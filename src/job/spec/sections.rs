@@ -11,6 +11,7 @@ use super::tessellation::TessellationSpec;
 use crate::base::{Result, require};
 use crate::input::OneOrMany;
 use crate::load::LoadSpec;
+use crate::tessellation::ShapeKind;
 
 /// A Grainsmith job. Paths are relative to the job file.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -38,6 +39,15 @@ impl Default for JobSpec {
 }
 
 impl JobSpec {
+    /// As far as the keys tell. A table may yet ask for anisotropic cells.
+    pub fn shape_kind(&self) -> Option<ShapeKind> {
+        self.tessellation.kind.or(self
+            .phases
+            .iter()
+            .any(|phase| phase.shape.is_some())
+            .then_some(ShapeKind::Anisotropic))
+    }
+
     /// The height of the grains, if they are columns.
     pub fn column_height(&self, dim: usize) -> Result<Option<f64>> {
         let Some(axis) = self.tessellation.columnar.filter(|_| dim == 3) else { return Ok(None) };

@@ -8,15 +8,18 @@ use serde::{Deserialize, Serialize};
 use super::words::FromEbsd;
 use crate::geometry::Axis;
 use crate::input::ShortOrLong;
-use crate::tessellation::StopRule;
+use crate::tessellation::{ShapeKind, StopRule};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct TessellationSpec {
+    /// By default `laguerre`, or `anisotropic` once a phase has a `shape` or its table has matrices.
+    #[serde(rename = "type")]
+    pub kind: Option<ShapeKind>,
     /// Steps that make the grains rounder. 0 keeps the generators where they start.
     pub lloyd_steps: Option<usize>,
-    /// The bound on every grain's relative volume error.
-    pub tolerance: f64,
+    /// The bound on every grain's relative volume error. By default 1e-6, or 1e-3 for curved cells.
+    pub tolerance: Option<f64>,
     /// The share of the way to its centroid that a generator goes in a step.
     pub damping: f64,
     /// Ends the steps early.
@@ -38,8 +41,9 @@ pub struct TessellationSpec {
 impl Default for TessellationSpec {
     fn default() -> Self {
         Self {
+            kind: None,
             lloyd_steps: None,
-            tolerance: 1e-6,
+            tolerance: None,
             damping: 1.0,
             stop: None,
             volume_control: None,

@@ -12,7 +12,7 @@ use fearless_simd::Simd;
 use super::sites::Sites;
 use super::tree::Viewpoint;
 use crate::geometry::{Bounds, Clip, ConvexCell, CuttingPlane, Label, Vec3};
-use crate::laguerre::order::FAN;
+use crate::solving::FAN;
 
 /// Why a cell has no shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use fearless_simd::{f64x4, prelude::*};
 use rayon::prelude::*;
 
 use crate::geometry::{Bounds, Vec3};
-use crate::laguerre::order::FAN;
+use crate::solving::FAN;
 
 type Lanes = [f64; FAN];
 

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::lloyd::refit;
 use super::newton::restart;
-use super::settings::Watcher;
+use super::watcher::Watcher;
 use crate::geometry::{Label, Vec3, ball_diameter};
-use crate::laguerre::diagram::{PowerDiagram, by_slot, gather};
-use crate::laguerre::error::SolveError;
+use crate::laguerre::diagram::{PowerDiagram, by_slot};
+use crate::solving::{SolveError, gather};
 
 const INTERIM_TOLERANCE: f64 = 0.02;
 /// A generator moves by this share of its centroid's miss.

@@ -3,11 +3,10 @@
 use rayon::prelude::*;
 
 use super::newton::{fit_volumes, misfit_of, restart, shortfalls, solve_linear};
-use super::settings::{SolverSettings, Watcher};
+use super::watcher::Watcher;
 use crate::geometry::{Domain, Vec3, ball_diameter};
 use crate::laguerre::diagram::{PowerDiagram, by_slot};
-use crate::laguerre::error::SolveError;
-use crate::laguerre::laplacian::BLOCK;
+use crate::solving::{BLOCK, SolveError, SolverSettings};
 
 /// Only the last step's volumes need be exact (section 4.2.2 of the paper). This bounds the worst
 /// cell of the others; the typical cell is ten times closer.

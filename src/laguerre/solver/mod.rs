@@ -2,10 +2,9 @@
 
 mod centroids;
 mod lloyd;
-pub mod multigrid;
 mod newton;
 mod relax;
-mod settings;
+mod watcher;
 
 pub use centroids::fit_centroids;
 pub use lloyd::{refit, solve_diagram};
@@ -13,4 +12,4 @@ pub use lloyd::{refit, solve_diagram};
 pub use newton::shortfalls;
 #[cfg(test)]
 pub use relax::relax;
-pub use settings::{SolverSettings, Watcher};
+pub use watcher::Watcher;

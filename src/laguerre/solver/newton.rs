@@ -6,11 +6,9 @@
 
 use rayon::prelude::*;
 
-use super::multigrid;
 use super::relax::relax;
 use crate::laguerre::diagram::PowerDiagram;
-use crate::laguerre::error::SolveError;
-use crate::laguerre::laplacian::BLOCK;
+use crate::solving::{BLOCK, SolveError, solve_laplacian};
 
 const MAX_STEPS: usize = 1000;
 const SHORTEST_STEP: f64 = 1e-12;
@@ -132,7 +130,7 @@ pub fn solve_linear(diagram: &PowerDiagram, changes: Vec<f64>, reduction: f64, t
         cells.all(|(left, volume, &target)| left.abs() <= 0.2 * volume.max(target))
             && by_roots(residual) <= allowed
     };
-    multigrid::solve(&diagram.faces, changes, reduction, is_enough)
+    solve_laplacian(&diagram.faces, changes, reduction, is_enough)
 }
 
 /// Halves the step until no cell starves and the misfit drops. Returns the step and the new

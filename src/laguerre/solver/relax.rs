@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::geometry::{FaceMeasure, ball_diameter};
 use crate::laguerre::cell::{CellQuery, Lost};
 use crate::laguerre::diagram::PowerDiagram;
-use crate::laguerre::error::SolveError;
+use crate::solving::SolveError;
 
 const MAX_TRIALS: usize = 40;
 

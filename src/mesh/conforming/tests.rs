@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use super::improve::Improver;
 use crate::base::{Cancellation, GrainId, Monitor, Purpose, Random, SimplexId, VertexId};
 use crate::geometry::{Domain, Vec3};
-use crate::laguerre::SolverSettings;
 use crate::simplices::{
     Allowance, Boundaries, Complex, Corner, Hold, Periods, Region, Simplex, Star, Vertex, collapse, flip,
     split, stray_of_vertex,
 };
+use crate::solving::SolverSettings;
 use crate::tessellation::{
-    FirstMesh, FirstMeshRequest, LaguerreCells, Method, Seeds, Slicing, Spacing, StopRule, Tessellation,
-    build_laguerre,
+    FirstMesh, FirstMeshRequest, LaguerreCells, Method, Seeds, ShapeKind, Slicing, Spacing, StopRule,
+    Tessellation, build_laguerre,
 };
 
 const SEEDS: u64 = 32;
@@ -94,9 +94,10 @@ fn random_cells(
     let anywhere = std::iter::repeat_with(|| domain.size.map(|side| side * random.unit()));
     let starts = Seeds {
         starts: anywhere.filter(|point| domain.is_within_walls(point)).take(count).collect(),
-        weights: None,
+        ..Seeds::default()
     };
     let method = Method {
+        kind: ShapeKind::Laguerre,
         settings: SolverSettings { lloyd_steps: 1, tolerance: 1e-9, damping: 1.0, pinned_axis: None },
         has_volume_control: true,
         stop: StopRule::default(),

@@ -44,7 +44,7 @@ pub fn orient_grains(
 
 impl OrientationSource {
     /// An orientation for each of the grains that have these volumes.
-    fn assign(
+    pub fn assign(
         self,
         volumes: &[f64],
         symmetry: &Symmetry,

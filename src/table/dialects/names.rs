@@ -29,6 +29,12 @@ pub fn settle_ambiguous_names(names: &mut [Heading], assumptions: &mut Vec<Strin
     if has(names, "xg") && !has(names, "zg") && !has(names, "area") {
         rename(names, "surface", "area");
     }
+    // An ellipse, as PyAPD takes it from MTEX.
+    if ["a", "b", "theta"].iter().all(|key| has(names, key)) {
+        [("a", "major"), ("b", "minor"), ("theta", "ellipseangle")]
+            .into_iter()
+            .for_each(|(from, to)| rename(names, from, to));
+    }
     // Channel 5's diameter.
     names
         .iter_mut()

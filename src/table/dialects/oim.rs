@@ -30,6 +30,9 @@ pub fn oim_headings<'a>(preamble: impl Iterator<Item = &'a str>) -> Vec<Heading>
             about if about.starts_with("edge") => &["edge"],
             about if about.starts_with("area") => &["area"],
             about if about.starts_with("diameter") => &["diameter"],
+            about if about.starts_with("length of major axis") => &["major"],
+            about if about.starts_with("length of minor axis") => &["minor"],
+            about if about.starts_with("orientation") && about.contains("major axis") => &["ellipse angle"],
             about if about.contains("identifying grain") => &["id"],
             _ => &[],
         };

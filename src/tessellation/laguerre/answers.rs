@@ -11,6 +11,7 @@ use crate::laguerre::Walker;
 use crate::tessellation::interface::{
     Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
 };
+use crate::tessellation::request::ShapeKind;
 
 impl Tessellation for LaguerreCells {
     fn grain_at(&self, point: &Vec3, cursor: &mut Cursor) -> (Option<GrainId>, f64) {
@@ -18,10 +19,9 @@ impl Tessellation for LaguerreCells {
         if !domain.is_within_walls(&squeezed) {
             return (None, 0.0);
         }
-        let walls_ahead = domain.walls.iter().filter(|(normal, _)| normal.x > 0.0);
-        let to_walls = walls_ahead.map(|(normal, offset)| (offset - normal.dot(&squeezed)) / normal.x);
+
         let mut walker = Walker::new(&self.diagram, cursor.cell, cursor.shift);
-        let mut room = to_walls.fold(walker.seek(&squeezed), f64::min) * self.stretch.x;
+        let mut room = domain.room_along_x(&squeezed).min(walker.seek(&squeezed)) * self.stretch.x;
         let (cell, mut slab) = (walker.cell(), 0);
         *cursor = Cursor { cell: Some(cell), shift: walker.shift() };
         if let Some(stack) = self.stack(cell) {
@@ -71,11 +71,20 @@ impl Tessellation for LaguerreCells {
     fn definition(&self, grain: GrainId) -> Definition {
         let cell = self.cells_of(grain)[0];
         let parent = self.host(grain).map(|host| self.grain_of(host, 0));
-        Definition { generator: self.generator(cell), weight: self.diagram.weight(cell), parent }
+        Definition {
+            generator: self.generator(cell),
+            weight: self.diagram.weight(cell),
+            metric: None,
+            parent,
+        }
     }
 
     fn figures(&self) -> TessellationFigures {
-        TessellationFigures { aspect: self.stretch, diagrams: self.diagram.diagrams_computed() }
+        TessellationFigures {
+            kind: ShapeKind::Laguerre,
+            aspect: self.stretch,
+            diagrams: self.diagram.diagrams_computed(),
+        }
     }
 
     fn files(&self) -> Vec<OutputFile> {

@@ -2,54 +2,12 @@
 
 use super::cells::LaguerreCells;
 use super::gluing::glue_small_cells;
-use super::stopping::StopRule;
 use crate::base::{CellId, GrainId, Monitor, Purpose, Random};
-use crate::geometry::{Domain, Vec3, ball_diameter};
-use crate::laguerre::{PowerDiagram, SolveError, SolverSettings, Watcher, fit_centroids, solve_diagram};
-
-#[derive(Clone, Debug)]
-pub struct Method {
-    pub settings: SolverSettings,
-    pub has_volume_control: bool,
-    pub stop: StopRule,
-    /// The mean grain's shape, with a product of 1.
-    pub aspect: Vec3,
-    pub cells_per_grain: Option<f64>,
-    /// For a fit: the steps that bring the centroids to the starting positions.
-    pub centroid_steps: Option<usize>,
-}
-
-/// Where the generators start.
-pub struct Seeds {
-    pub starts: Vec<Vec3>,
-    /// With these, nothing is solved.
-    pub weights: Option<Vec<f64>>,
-}
-
-/// How the solve went.
-#[derive(Clone, Debug, Default)]
-pub struct Findings {
-    /// After each Lloyd step.
-    pub energies: Vec<f64>,
-    /// Of a fit: each centroid's distance from the measured one, in equivalent radii.
-    pub centroid_errors: Vec<f64>,
-}
-
-/// Why there are no cells.
-#[derive(Debug)]
-pub enum BuildError {
-    Solve(SolveError),
-    /// The small cells could not be glued into connected grains.
-    Unglued,
-    /// The weights that were given leave this grain nothing.
-    Hidden(GrainId),
-}
-
-impl From<SolveError> for BuildError {
-    fn from(cause: SolveError) -> Self {
-        Self::Solve(cause)
-    }
-}
+use crate::geometry::{Domain, ball_diameter};
+use crate::laguerre::{PowerDiagram, Watcher, fit_centroids, solve_diagram};
+use crate::solving::SolveError;
+use crate::tessellation::request::{BuildError, Findings, Method, Seeds};
+use crate::tessellation::stopping::StopRule;
 
 struct StepWatcher<'a> {
     monitor: Monitor<'a>,
@@ -71,7 +29,7 @@ impl Watcher for StepWatcher<'_> {
 /// Cells with `volumes` that fill the domain.
 pub fn build_laguerre(
     domain: &Domain,
-    Seeds { mut starts, weights }: Seeds,
+    Seeds { mut starts, weights, .. }: Seeds,
     volumes: &[f64],
     method: &Method,
     seed: u64,
@@ -100,7 +58,7 @@ pub fn build_laguerre(
     if let Some(cell) = diagram.cells().find(|&cell| diagram.volume(cell) == 0.0) {
         return Err(BuildError::Hidden(GrainId::new(cell.index())));
     }
-    let mut findings = Findings { energies, centroid_errors: Vec::new() };
+    let mut findings = Findings { energies, ..Findings::default() };
     if let Some((steps, centroids)) = fit {
         fit_centroids(&mut diagram, &centroids, volumes, steps, settings.tolerance, &watcher)?;
         let miss = |cell: CellId| {

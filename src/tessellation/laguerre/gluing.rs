@@ -6,7 +6,8 @@
 
 use crate::base::{CellId, GrainId, Random};
 use crate::geometry::{Shift, Vec3, bounding_box};
-use crate::laguerre::{PowerDiagram, SolveError, SolverSettings, Watcher, refit, solve_diagram};
+use crate::laguerre::{PowerDiagram, Watcher, refit, solve_diagram};
+use crate::solving::{SolveError, SolverSettings};
 
 const MAX_ROUNDS: usize = 60;
 /// A face with less than this share of a cell's contacts does not hold it to its grain.

@@ -8,11 +8,9 @@ mod first_mesh;
 mod gluing;
 mod shape;
 mod stack;
-mod stopping;
 mod stored;
 
-pub use build::{BuildError, Findings, Method, Seeds, build_laguerre};
+pub use build::build_laguerre;
 pub use cells::LaguerreCells;
 pub use stack::{MAX_LAMELLAE, Slicing, Spacing};
-pub use stopping::StopRule;
 pub use stored::{laguerre_files, restore_laguerre};

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::cells::{ConvexPiece, LaguerreCells};
 use crate::base::{CellId, GrainId};
-use crate::geometry::{Integrals, Label, SPECK, Vec3, Wall, aspect_ratio, sphericity};
+use crate::geometry::{Integrals, Label, SPECK, Vec3, Wall, axis_ratios, sphericity};
 use crate::tessellation::interface::GrainShape;
 
 pub fn shape_of_grain(cells: &LaguerreCells, grain: GrainId, centroid: Vec3) -> GrainShape {
@@ -27,9 +27,9 @@ pub fn shape_of_grain(cells: &LaguerreCells, grain: GrainId, centroid: Vec3) -> 
     neighbours.extend(faces.iter().flat_map(|face| &face.1).filter(|&&other| other != grain));
     neighbours.sort_unstable();
     neighbours.dedup();
-    let (sphericity, aspect_ratio) =
-        (sphericity(dim, integrals.volume, surface), aspect_ratio(dim, &integrals.second));
-    GrainShape { surface, sphericity, aspect_ratio, faces: faces.len(), neighbours }
+    let (sphericity, axes) =
+        (sphericity(dim, integrals.volume, surface), axis_ratios(dim, &integrals.second));
+    GrainShape { surface, sphericity, axes, parts: None, faces: faces.len(), neighbours }
 }
 
 /// Whether a face of a cell is inside its grain.

@@ -3,6 +3,7 @@
 use crate::folder::OutputFile;
 use crate::geometry::{Domain, Unit};
 use crate::microstructure::{Microstructure, Phase, Recipe};
+use crate::tessellation::ShapeKind;
 
 pub enum PlannedGrains {
     New(Box<Recipe>),
@@ -13,6 +14,7 @@ pub enum PlannedGrains {
 pub struct Forecast {
     pub domain: Domain,
     pub unit: Unit,
+    pub kind: ShapeKind,
     pub phases: Vec<Phase>,
     /// In which lamellae still to be made are only estimated.
     pub grains: usize,
@@ -28,6 +30,7 @@ impl PlannedGrains {
             Self::New(recipe) => Forecast {
                 domain: recipe.domain.clone(),
                 unit: recipe.unit,
+                kind: recipe.method.kind,
                 phases: recipe.phases.iter().map(|recipe| recipe.phase.clone()).collect(),
                 grains: recipe.expected_volumes().count(),
                 cells_per_grain: recipe.method.cells_per_grain.unwrap_or(1.0),
@@ -36,6 +39,7 @@ impl PlannedGrains {
             Self::Stored(stored) => Forecast {
                 domain: stored.domain.clone(),
                 unit: stored.unit,
+                kind: stored.tessellation.figures().kind,
                 phases: stored.phases.clone(),
                 grains: stored.grains.len(),
                 cells_per_grain: 1.0,

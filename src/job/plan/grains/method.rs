@@ -5,20 +5,37 @@ use crate::base::{Error, KeyContext, Result, require};
 use crate::geometry::Vec3;
 use crate::input::ShortOrLong;
 use crate::job::spec::{FromEbsd, TessellationSpec};
-use crate::laguerre::SolverSettings;
-use crate::tessellation::Method;
+use crate::solving::SolverSettings;
+use crate::tessellation::{Method, ShapeKind};
 
 const MAX_STEPS: usize = 100_000;
+pub const LAGUERRE_TOLERANCE: f64 = 1e-6;
+const CURVED_TOLERANCE: f64 = 1e-3;
+/// What rays in single precision can reach, in 2D and in 3D.
+const LEAST_CURVED_TOLERANCE: [f64; 2] = [1e-5, 1e-4];
 
-/// The method, and the keys filled in. `has_only_seeds` tells whether no phase gives more than positions.
+/// What the rest of the job means for the method.
+#[derive(Clone, Copy, Default)]
+pub struct Givens {
+    pub is_fit: bool,
+    /// Whether no phase gives more than positions.
+    pub has_only_seeds: bool,
+    /// Whether a phase has a `shape`, or its table has matrices.
+    pub has_shapes: bool,
+}
+
+/// The method, and the keys filled in.
 pub fn plan_method(
     own: &TessellationSpec,
     dim: usize,
     measured: Option<&Measured>,
-    is_fit: bool,
-    has_only_seeds: bool,
+    givens: Givens,
 ) -> Result<(Method, TessellationSpec)> {
-    let (tolerance, damping) = (own.tolerance, own.damping);
+    let Givens { is_fit, has_only_seeds, has_shapes } = givens;
+    let kind = own.kind.unwrap_or(if has_shapes { ShapeKind::Anisotropic } else { ShapeKind::Laguerre });
+    let is_curved = kind.law().is_some();
+    let (tolerance, damping) =
+        (own.tolerance.unwrap_or(if is_curved { CURVED_TOLERANCE } else { LAGUERRE_TOLERANCE }), own.damping);
     let volume_control = own.volume_control.unwrap_or(!has_only_seeds);
     let lloyd_steps =
         own.lloyd_steps.unwrap_or(if is_fit || has_only_seeds && !volume_control { 0 } else { 5 });
@@ -45,12 +62,17 @@ pub fn plan_method(
         "cells_per_grain",
         "must be from 2 to 1000"
     );
+    if is_curved {
+        refuse_for_curved_cells(own, tolerance, dim)?;
+    }
     let stop = own.stop.unwrap_or_default();
     stop.check().under_key("stop")?;
     require!(dim == 3 || own.columnar.is_none(), "columnar", "needs a 3D job");
     let aspect = own.aspect.clone().unwrap_or(ShortOrLong::Long(vec![1.0; dim]));
-    let centroid_steps = (is_fit && lloyd_steps == 0).then(|| own.centroid_steps.unwrap_or(40));
+    let centroid_steps =
+        (is_fit && lloyd_steps == 0).then(|| own.centroid_steps.unwrap_or(if is_curved { 20 } else { 40 }));
     let method = Method {
+        kind,
         settings: SolverSettings {
             lloyd_steps,
             tolerance,
@@ -63,10 +85,23 @@ pub fn plan_method(
         cells_per_grain: own.cells_per_grain,
         centroid_steps,
     };
+    let is_stretched = method.aspect != Vec3::repeat(1.0);
+    require!(
+        !is_stretched || kind != ShapeKind::Apollonius,
+        "aspect",
+        "does not go with Apollonius cells, which have no shape. Use `type: anisotropic`"
+    );
+    require!(
+        !is_stretched || !is_curved || !is_fit,
+        "aspect",
+        "has no use in an anisotropic fit, whose cells take the measured shapes"
+    );
     let keys = TessellationSpec {
+        kind: own.kind.or(is_curved.then_some(kind)),
+        tolerance: Some(tolerance),
         lloyd_steps: Some(lloyd_steps),
         volume_control: Some(volume_control),
-        aspect: Some(aspect),
+        aspect: own.aspect.clone().or((!is_curved).then_some(aspect)),
         centroid_steps: centroid_steps.or(own.centroid_steps),
         ..own.clone()
     };
@@ -95,4 +130,21 @@ fn stretch(
     }
     let mean = libm::pow(ratios.iter().map(|ratio| ratio / most).product(), 1.0 / dim as f64);
     Ok(Vec3::from_fn(|axis, _| ratios.get(axis).map_or(1.0, |ratio| ratio / most / mean)))
+}
+
+fn refuse_for_curved_cells(own: &TessellationSpec, tolerance: f64, dim: usize) -> Result<()> {
+    let least = LEAST_CURVED_TOLERANCE[dim - 2];
+    require!(
+        tolerance >= least,
+        "tolerance",
+        "is out of reach for curved cells, whose volumes are measured to {least:e} at best in {dim}D"
+    );
+    for (key, is_given) in [
+        ("columnar", own.columnar.is_some()),
+        ("cells_per_grain", own.cells_per_grain.is_some()),
+        ("stop", own.stop.is_some()),
+    ] {
+        require!(!is_given, key, "is only for `type: laguerre`, and these cells are curved");
+    }
+    Ok(())
 }

@@ -12,6 +12,6 @@ mod stored;
 
 pub use budget::SMALLEST_SHARE;
 pub use forecast::{Forecast, PlannedGrains};
-pub use method::plan_method;
+pub use method::{Givens, plan_method};
 pub use recipe::plan_recipe;
 pub use stored::stored_grains;

@@ -2,15 +2,16 @@
 
 use super::budget::{Budget, Demand};
 use super::measured::{Fit, Measured, plan_fit, with_measured_statistics};
-use super::method::plan_method;
+use super::method::{Givens, plan_method};
 use super::phase::{PhaseDraft, check_use_of_inputs, place_table, plan_lamellae, refuse_coincident};
 use crate::base::{Error, KeyContext, Notes, Result, require};
 use crate::geometry::{Domain, Unit};
 use crate::input::ShortOrLong;
+use crate::job::plan::memory::CURVED_CELL;
 use crate::job::spec::{AtRandom, JobSpec, NumberOrEbsd, PhaseSpec, phase_key};
 use crate::microstructure::{PhaseRecipe, Recipe, SizeSource, place_generators};
 use crate::table::GrainTable;
-use crate::tessellation::Method;
+use crate::tessellation::{Method, ShapeKind};
 
 const MAX_PHASES: usize = 1000;
 
@@ -22,29 +23,40 @@ pub fn plan_recipe(given: &JobSpec, notes: &mut Notes) -> Result<(Recipe, JobSpe
         "the job needs grains, as in `phases: [{{grains: 100}}]`"
     );
     let unit = given.domain.unit.unwrap_or_default();
-    let measured = given
+    let mut measured = given
         .ebsd
         .as_ref()
         .map(|ebsd| Measured::read(ebsd, &given.phases, unit, &mut notes.warnings))
         .transpose()
         .under_key("ebsd")?;
+    let mut points =
+        measured.as_mut().map(|measured| std::mem::take(&mut measured.points)).unwrap_or_default();
     let measured = measured.as_ref();
     notes.assumptions.extend(measured.iter().flat_map(|measured| measured.assumptions.clone()));
     let (spec, mut fit) = with_measured_phases(given, measured, &mut notes.assumptions, &mut notes.warnings)?;
 
+    let origin = fit.as_ref().map(|fit| fit.origin).unwrap_or_default();
+    points.iter_mut().for_each(|point| point.position -= origin);
     let fitted = fit.as_mut().map(|fit| std::mem::take(&mut fit.tables)).unwrap_or_default();
     let mut drafts = draft_phases(&spec, measured, fitted, notes)?;
-    let Notes { assumptions, warnings } = notes;
+
     let tables = || drafts.iter().filter_map(|draft| draft.table.as_ref());
-    assumptions.extend(tables().flat_map(|table| table.assumptions.clone()));
+    notes.assumptions.extend(tables().flat_map(|table| table.assumptions.clone()));
     let stated_dim = spec.domain.dim(tables().map(GrainTable::dim).max()).under_key("domain")?;
     let size = fit.as_ref().map(|fit| &fit.size[..]).or(spec.domain.size.as_deref());
     let dim = size.map_or(stated_dim, <[f64]>::len);
-    let has_only_seeds = drafts.iter().all(PhaseDraft::has_only_seeds);
+    let givens = Givens {
+        is_fit: fit.is_some(),
+        has_only_seeds: drafts.iter().all(PhaseDraft::has_only_seeds),
+        has_shapes: drafts.iter().any(PhaseDraft::has_shapes),
+    };
     let (method, tessellation) =
-        plan_method(&spec.tessellation, dim, measured, fit.is_some(), has_only_seeds)
-            .under_key("tessellation")?;
+        plan_method(&spec.tessellation, dim, measured, givens).under_key("tessellation")?;
 
+    for (index, draft) in drafts.iter_mut().enumerate() {
+        draft.plan_shapes(dim, &method, measured, notes).under_key(&phase_key(index))?;
+    }
+    let warnings = &mut notes.warnings;
     let demands = demands(&spec, &mut drafts, dim, measured, &method, warnings)?;
     let usually_periodic = fit.as_ref().map_or([true; 3], |fit| fit.periodic);
     let (domain, budget) = fill_domain(&spec, size, usually_periodic, dim, demands, &method)?;
@@ -68,6 +80,7 @@ pub fn plan_recipe(given: &JobSpec, notes: &mut Notes) -> Result<(Recipe, JobSpe
             phases: recipes,
             method,
             sequence: fit.map(|fit| fit.sequence),
+            points,
         },
         filled_in,
     ))
@@ -183,7 +196,11 @@ fn fill_domain(
             "a wall of the domain crosses this axis"
         );
     }
-    let cells_per_grain = 1.0 + method.cells_per_grain.unwrap_or(0.0);
+    let cells_per_grain = if method.kind == ShapeKind::Laguerre {
+        1.0 + method.cells_per_grain.unwrap_or(0.0)
+    } else {
+        CURVED_CELL
+    };
     let mut budget =
         Budget::settle(dim, size.map(|_| domain.volume()), &demands, spec.seed, cells_per_grain)?;
     let has_no_scale = demands.iter().all(|demand| matches!(demand.sizes, SizeSource::Equal));

@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::materials::choose_material;
+use super::method::LAGUERRE_TOLERANCE;
 use crate::base::{Error, KeyContext, Result, require};
 use crate::export::restore_microstructure;
 use crate::input::values;
@@ -19,8 +20,14 @@ pub fn stored_grains(
     warnings: &mut Vec<String>,
 ) -> Result<(Microstructure, JobSpec)> {
     let volume_control = spec.tessellation.volume_control.filter(|&is_on| is_on);
-    let usual =
-        TessellationSpec { from: spec.tessellation.from.clone(), volume_control, ..Default::default() };
+    let tolerance = spec.tessellation.tolerance.filter(|&tolerance| tolerance == LAGUERRE_TOLERANCE);
+    // The first release wrote these two defaults into every `job.yaml`.
+    let usual = TessellationSpec {
+        tolerance,
+        from: spec.tessellation.from.clone(),
+        volume_control,
+        ..Default::default()
+    };
     require!(
         values::to_value(&spec.tessellation) == values::to_value(&usual),
         "tessellation",

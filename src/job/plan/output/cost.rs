@@ -3,9 +3,10 @@
 use super::deliverables::Deliverables;
 use crate::base::{KeyContext, Result, require};
 use crate::job::plan::grains::Forecast;
-use crate::job::plan::memory::{afford, bytes_per_grain};
+use crate::job::plan::memory::{CURVED_CELL, afford, bytes_per_grain};
 use crate::job::spec::Format;
 use crate::mesh::MeshKind;
+use crate::tessellation::ShapeKind;
 
 /// Abaqus reads numbers of at most nine digits.
 const MAX_DECK_NODES: f64 = 999_999_990.0;
@@ -56,9 +57,12 @@ impl Cost {
         };
         let listed = output.shape(dim).map_or(0, |shape| shape.nodes(mesh.order)) as f64 * elements;
         let is_grid = mesh.kind == MeshKind::Voxel && mesh.order == 1 && forecast.domain.walls.is_empty();
-        let cells = grains * forecast.cells_per_grain;
+        let (cells, is_curved) = (grains * forecast.cells_per_grain, forecast.kind != ShapeKind::Laguerre);
+        // Curved cells are drawn with many polygons, and the more coarsely the more there are.
+        let polygons =
+            if is_curved { (1e4 / libm::pow(grains, 2.0 / 3.0)).clamp(16.0, 81.0) * 0.3 } else { 1.0 };
         let mut memory = PROGRAM_BYTES
-            + cells * bytes_per_grain(dim)
+            + cells * bytes_per_grain(dim) * if is_curved { CURVED_CELL } else { 1.0 }
             + 5.0 * voxels
             + if is_grid { 0.0 } else { 200.0 * elements + 40.0 * listed };
         if output.wants(Format::Abaqus) || output.wants(Format::Gmsh) {
@@ -70,11 +74,11 @@ impl Cost {
                 300.0 * grains + 16.0 * elements + if is_grid { 13.0 } else { 8.0 } * listed
             }
             Format::Vtk => {
-                cells * if dim == 2 { 300.0 } else { 2400.0 }
+                cells * polygons * if dim == 2 { 300.0 } else { 2400.0 }
                     + if is_grid { 0.7 * voxels } else { 45.0 * elements + 11.0 * listed }
             }
             Format::Ang | Format::Ctf => 55.0 * section_points as f64,
-            Format::Report => 1e5 + (900.0 * grains).min(4e6),
+            Format::Report => 1e5 + (900.0 * grains * polygons).min(4e6),
             Format::Damask => 180.0 * grains + 0.2 * voxels,
         };
         let disk = output

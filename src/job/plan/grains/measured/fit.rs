@@ -19,6 +19,8 @@ pub struct Fit {
     /// The job's phase of each measured grain.
     pub sequence: Vec<u32>,
     pub size: Vec<f64>,
+    /// Where the box's origin is in the measurement.
+    pub origin: Vec3,
     /// The axes along which the measurement is periodic.
     pub periodic: [bool; 3],
 }
@@ -42,11 +44,12 @@ pub fn plan_fit(
             && phase.fraction.is_none()
             && phase.diameter.is_none()
             && phase.volume.is_none()
-            && phase.table.is_none();
+            && phase.table.is_none()
+            && phase.shape.is_none();
         require!(
             is_bare && measured.has_grains(sources[index]),
             &phase_key(index),
-            "in a fit, the measured grains fix the counts, fractions and sizes"
+            "in a fit, the measured grains fix the counts, fractions, sizes and shapes"
         );
     }
     let window = set.window().ok_or_else(|| lacking("the grains' positions: columns x, y and, in 3D, z"))?;
@@ -67,7 +70,7 @@ pub fn plan_fit(
     let tables = sources.iter().map(|&source| table_of_phase(path, set.dim, &grains, source)).collect();
     let phase_of = |grain: &MeasuredGrain| sources.iter().position(|&source| source == grain.phase);
     let sequence = grains.iter().filter_map(phase_of).map(|phase| phase as u32).collect();
-    Ok((Fit { tables, sequence, size, periodic: set.periodic }, phases))
+    Ok((Fit { tables, sequence, size, origin, periodic: set.periodic }, phases))
 }
 
 /// A box of the user's size is centred on the measurement, unless a table's centroids already lie in it.

@@ -1,13 +1,19 @@
 //! What a job draws from its measurement: phases, fractions, sizes and orientations.
 
-use crate::base::{Error, KeyContext, Result, require};
+use nalgebra::Matrix3;
+
+use crate::base::{Error, GrainId, KeyContext, Result, require};
 use crate::crystal::{Orientation, Symmetry};
-use crate::ebsd::{GrainSet, Map, MapPhase, Measurement, impose_symmetries, read_measurement, reconstruct};
-use crate::geometry::Unit;
+use crate::ebsd::{
+    GrainSet, Map, MapPhase, MeasuredGrain, Measurement, NO_GRAIN, impose_symmetries, read_measurement,
+    reconstruct,
+};
+use crate::geometry::{Unit, Vec3, unimodular};
 use crate::job::plan::grains::materials::expected_symmetry;
 use crate::job::spec::{EbsdSpec, Name, PhaseSpec};
 use crate::microstructure::{AngleHistogram, Distribution, POLE_FIGURE_SAMPLES, Reference, lognormal_sizes};
 use crate::table::{CrystalAxes, ReadOptions, resampled};
+use crate::tessellation::LabelledPoint;
 
 /// A phase's texture is thinned to at most this many orientations.
 const MOST_SAMPLES: usize = 200_000;
@@ -22,6 +28,8 @@ pub struct Measured {
     pub grains: Option<GrainSet>,
     /// Those of a map's orientations are already ours.
     pub axes: CrystalAxes,
+    /// For a fit to a map: its points, in the domain's unit.
+    pub points: Vec<LabelledPoint>,
     pub assumptions: Vec<String>,
 }
 
@@ -75,6 +83,7 @@ impl Measured {
             phases,
             grains,
             axes: table.axes,
+            points: Vec::new(),
             assumptions: table.assumptions,
         })
     }
@@ -101,13 +110,30 @@ impl Measured {
                 .map(|point| point.orientation())
                 .collect()
         };
+        let (found, scale) = (reconstruct(&map, spec.criteria(), unit)?, map.unit.convert(1.0, unit));
+        let labelled = found.iter().filter(|_| spec.fit).flat_map(|found| {
+            let in_grains = map
+                .points
+                .iter()
+                .zip(&found.labels)
+                .zip(&found.is_filled)
+                .filter(|((_, label), _)| **label != NO_GRAIN);
+            in_grains.map(|((point, &label), &is_filled)| LabelledPoint {
+                position: Vec3::from_fn(|axis, _| {
+                    if axis < found.set.dim { scale * point.position[axis] } else { 0.0 }
+                }),
+                grain: GrainId::new(label as usize),
+                is_filled,
+            })
+        });
         Ok(Self {
+            points: labelled.collect(),
             fractions: counts
                 .iter()
                 .map(|&count| count as f64 / counts.iter().sum::<usize>() as f64)
                 .collect(),
             orientations: (0..counts.len()).map(of_phase).collect(),
-            grains: reconstruct(&map, spec.criteria(), unit)?.map(|found| found.set),
+            grains: found.map(|found| found.set),
             axes: CrystalAxes::default(),
             phases: map.phases,
             assumptions: map.assumptions,
@@ -191,6 +217,46 @@ impl Measured {
         let ((mean, sd), largest) =
             (sample.unfold(), sample.diameters.iter().map(|entry| entry.0).fold(0.0, f64::max));
         Ok((lognormal_sizes(mean, sd, 1.5 * largest)?, [mean, sd]))
+    }
+
+    /// The second moments of a phase's grains in a job of `dim` dimensions, from the smallest grain up.
+    /// Those that the edge cuts are left out, if enough are whole.
+    pub fn shapes(
+        &self,
+        phase: usize,
+        dim: usize,
+        assumptions: &mut Vec<String>,
+    ) -> Result<Vec<Matrix3<f64>>> {
+        let lacking =
+            || Error::input("needs a map with grains of this phase, or a table with their ellipses");
+        let set = self.grains.as_ref().filter(|_| self.has_shapes(phase)).ok_or_else(lacking)?;
+        if set.dim > dim {
+            return Err(Error::input("a 3D measurement gives no shapes for a 2D job"));
+        }
+        let mut grains: Vec<&MeasuredGrain> =
+            set.grains.iter().filter(|grain| grain.phase == phase).collect();
+        if grains.iter().filter(|grain| !grain.is_at_edge).count() >= 10 {
+            grains.retain(|grain| !grain.is_at_edge);
+        }
+        grains.sort_by(|a, b| a.volume.total_cmp(&b.volume));
+        let assumption =
+            "normal to the map, a grain is as long as the geometric mean of its two axes in the map"
+                .to_owned();
+        if set.dim < dim && !assumptions.contains(&assumption) {
+            assumptions.push(assumption);
+        }
+        Ok(grains
+            .iter()
+            .filter_map(|grain| grain.spread)
+            .map(|spread| unimodular(set.dim, &spread))
+            .collect())
+    }
+
+    pub fn has_shapes(&self, phase: usize) -> bool {
+        self.grains
+            .iter()
+            .flat_map(|set| &set.grains)
+            .any(|grain| grain.phase == phase && grain.spread.is_some())
     }
 
     /// What the result is to be compared with. `all` are the phase's orientations.

@@ -4,8 +4,9 @@ use super::measurement::Measured;
 use super::roster::phase_roster;
 use crate::base::{KeyContext, Result, require};
 use crate::input::ShortOrLong;
-use crate::job::spec::{EbsdSpec, JobSpec, NumberOrEbsd, OrientationWord, PhaseSpec, phase_key};
+use crate::job::spec::{EbsdSpec, FromEbsd, JobSpec, NumberOrEbsd, OrientationWord, PhaseSpec, phase_key};
 use crate::microstructure::SizeSource;
+use crate::tessellation::ShapeKind;
 
 /// A phase's count may be off the measured mix by this factor without a word.
 const UNEVEN: f64 = 1.1;
@@ -24,10 +25,12 @@ pub fn with_measured_statistics(
     if measured.grains.is_none() {
         warnings.push("the measurement is of scattered points or of orientations alone, so it gives a texture and fractions, and no grain sizes".into());
     }
+    let takes_shapes =
+        spec.shape_kind() == Some(ShapeKind::Anisotropic) && spec.tessellation.aspect.is_none();
     let mut phases: Vec<PhaseSpec> = phases
         .into_iter()
         .zip(&sources)
-        .map(|(phase, &source)| drawing_on(phase, measured, source))
+        .map(|(phase, &source)| drawing_on(phase, measured, source, takes_shapes))
         .collect();
     let height = spec.column_height(dim)?;
     let mut abundances = Vec::new();
@@ -59,13 +62,16 @@ pub fn with_measured_statistics(
 }
 
 /// The phase with `ebsd` for each key that it leaves open, and that the measurement can fill.
-fn drawing_on(phase: PhaseSpec, measured: &Measured, source: usize) -> PhaseSpec {
+fn drawing_on(phase: PhaseSpec, measured: &Measured, source: usize, takes_shapes: bool) -> PhaseSpec {
     let has_texture = !measured.orientations[source].is_empty();
     let takes_sizes = phase.volume.is_none() && phase.table.is_none() && measured.grains.is_some();
     PhaseSpec {
         fraction: phase.fraction.or(Some(NumberOrEbsd::EBSD)),
         orientations: phase.orientations.or(has_texture.then_some(ShortOrLong::Short(OrientationWord::EBSD))),
         diameter: phase.diameter.or(takes_sizes.then_some(ShortOrLong::Short(NumberOrEbsd::EBSD))),
+        shape: phase
+            .shape
+            .or((takes_shapes && measured.has_shapes(source)).then_some(ShortOrLong::Short(FromEbsd::Ebsd))),
         ..phase
     }
 }

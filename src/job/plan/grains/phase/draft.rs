@@ -4,14 +4,15 @@ use super::tables::{read_table, table_volumes};
 use crate::base::{Error, KeyContext, Notes, Result, require};
 use crate::crystal::{Euler, Material, Orientation, Symmetry, from_a_star};
 use crate::ebsd::MapPhase;
-use crate::geometry::Unit;
+use crate::geometry::{Unit, Vec3};
 use crate::input::ShortOrLong;
 use crate::job::plan::grains::budget::Demand;
 use crate::job::plan::grains::materials::choose_material;
 use crate::job::plan::grains::measured::Measured;
-use crate::job::spec::{Name, NumberOrEbsd, ONE_SIZE, OrientationWord, PhaseSpec};
-use crate::microstructure::{OrientationSource, Phase, PhaseRecipe, SizeSource, TextureSpec};
+use crate::job::spec::{FromEbsd, Name, NumberOrEbsd, ONE_SIZE, OrientationWord, PhaseSpec};
+use crate::microstructure::{OrientationSource, Phase, PhaseRecipe, ShapeSource, SizeSource, TextureSpec};
 use crate::table::GrainTable;
+use crate::tessellation::{Method, ShapeKind};
 
 /// A phase whose grains have no volumes yet.
 pub struct PhaseDraft {
@@ -21,6 +22,7 @@ pub struct PhaseDraft {
     pub table: Option<GrainTable>,
 
     orientations: OrientationSource,
+    shapes: Option<ShapeSource>,
     /// The measured phase that it draws on.
     source: Option<usize>,
 }
@@ -105,11 +107,70 @@ impl PhaseDraft {
             material: material_key,
             ..spec.clone()
         };
-        Ok(Self { keys, phase, table, orientations, source })
+        Ok(Self { keys, phase, table, orientations, shapes: None, source })
     }
 
     pub fn has_measured_texture(&self) -> bool {
         matches!(self.orientations, OrientationSource::Measured(_))
+    }
+
+    /// Whether it asks for anisotropic cells.
+    pub fn has_shapes(&self) -> bool {
+        self.keys.shape.is_some() || self.table.as_ref().is_some_and(|table| table.metrics.is_some())
+    }
+
+    /// Decides where the shapes of its cells come from, if they are anisotropic.
+    pub fn plan_shapes(
+        &mut self,
+        dim: usize,
+        method: &Method,
+        measured: Option<&Measured>,
+        notes: &mut Notes,
+    ) -> Result<()> {
+        let (metrics, spreads) =
+            self.table.as_mut().map_or((None, None), |table| (table.metrics.take(), table.spreads.take()));
+        require!(
+            method.kind == ShapeKind::Laguerre || self.keys.lamellae.is_none(),
+            "lamellae",
+            "need convex grains, and these cells are curved"
+        );
+        if method.kind != ShapeKind::Anisotropic {
+            require!(self.keys.shape.is_none(), "shape", "needs `tessellation.type: anisotropic`");
+            if self.keys.table.is_some() && (metrics.is_some() || spreads.is_some()) {
+                notes.warnings.push(format!("the shapes in the table of `{}` were not used: they need `tessellation.type: anisotropic`", self.phase.name));
+            }
+            return Ok(());
+        }
+        self.shapes = Some(match (&self.keys.shape, metrics, spreads) {
+            (Some(_), Some(_), _) => {
+                return Err(Error::at_key("shape", "has no use, since the table gives each grain's matrix"));
+            }
+            (Some(ShortOrLong::Long(spec)), ..) => {
+                spec.check(dim, &self.phase.material, notes).under_key("shape")?
+            }
+            (Some(ShortOrLong::Short(FromEbsd::Ebsd)), ..) => {
+                let (source, measured) =
+                    self.source.zip(measured).ok_or_else(|| Error::at_key("shape", "needs a measurement"))?;
+                ShapeSource::Measured(
+                    measured.shapes(source, dim, &mut notes.assumptions).under_key("shape")?,
+                )
+            }
+            (None, Some(metrics), _) => {
+                require!(dim == 2 || metrics[0].m33 > 0.0, "table", "has matrices for 2D, and the job is 3D");
+                ShapeSource::Metrics(metrics)
+            }
+            (None, None, Some(spreads)) => ShapeSource::Listed(spreads),
+            (None, None, None) => ShapeSource::aligned(method.aspect),
+        });
+        if method.aspect != Vec3::repeat(1.0)
+            && (self.keys.shape.is_some() || !matches!(self.shapes, Some(ShapeSource::Drawn { .. })))
+        {
+            notes.warnings.push(format!(
+                "tessellation.aspect does not apply to `{}`, which has shapes of its own",
+                self.phase.name
+            ));
+        }
+        Ok(())
     }
 
     /// Whether its table only says where the seeds are.
@@ -170,6 +231,7 @@ impl PhaseDraft {
             PhaseRecipe {
                 matches_neighbours,
                 weights,
+                shapes: self.shapes,
                 ..PhaseRecipe::new(self.phase, volumes, positions, self.orientations)
             },
             self.keys,

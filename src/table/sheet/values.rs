@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
+use super::layout::Sheet;
 use super::numbers::Marks;
-use super::options::Decimal;
 use super::roles::Roles;
-use super::sheet::Sheet;
 use crate::base::{Error, Result};
 use crate::geometry::Vec3;
 use crate::input::split_fields;
+use crate::table::options::Decimal;
 
 /// What programs give as the phase of what they could not index.
 const NO_PHASE: [&str; 6] = ["-1", "notindexed", "not indexed", "not_indexed", "unindexed", "zero solutions"];

@@ -1,8 +1,5 @@
 //! What a caller asks of a solve.
 
-use crate::laguerre::diagram::PowerDiagram;
-use crate::laguerre::error::SolveError;
-
 /// How exact and how regular the cells are to be.
 #[derive(Clone, Debug)]
 pub struct SolverSettings {
@@ -14,16 +11,4 @@ pub struct SolverSettings {
     pub damping: f64,
     /// An axis along which no generator moves.
     pub pinned_axis: Option<usize>,
-}
-
-/// Follows a solve, and may end it early.
-pub trait Watcher {
-    /// Is told the number of steps finished and the worst relative volume error, and may answer
-    /// with [`SolveError::Stopped`].
-    fn report(&self, steps: usize, error: f64) -> Result<(), SolveError>;
-
-    /// Whether the Lloyd steps may end here.
-    fn is_regular_enough(&self, _diagram: &PowerDiagram) -> bool {
-        false
-    }
 }

@@ -37,3 +37,17 @@ fn split(items: &mut [(Vec3, u32)]) {
         split(right);
     }
 }
+
+/// The values in this order.
+pub fn gather<T: Copy + Send + Sync>(values: &[T], order: &[u32]) -> Vec<T> {
+    order.par_iter().with_min_len(1024).map(|&at| values[at as usize]).collect()
+}
+
+/// The place of each index in an order.
+pub fn inverse_order(order: &[u32]) -> Vec<u32> {
+    let mut inverse = vec![0; order.len()];
+    for (place, &at) in order.iter().enumerate() {
+        inverse[at as usize] = place as u32;
+    }
+    inverse
+}

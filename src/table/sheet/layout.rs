@@ -3,12 +3,14 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::dialects::{EulerConvention, VPSC_HEADER_LINE, oim_headings, settle_ambiguous_names, vpsc_header};
-use super::heading::Heading;
 use super::numbers::looks_numeric;
-use super::options::{Column, ReadOptions};
 use crate::base::{Error, Result};
 use crate::input::{parse_number, read_text, split_fields};
+use crate::table::dialects::{
+    EulerConvention, VPSC_HEADER_LINE, oim_headings, settle_ambiguous_names, vpsc_header,
+};
+use crate::table::heading::Heading;
+use crate::table::options::{Column, ReadOptions};
 
 const MAX_MEGABYTES: usize = 8192;
 /// How far down a header is looked for, not counting comments and empty lines.
@@ -30,6 +32,7 @@ pub struct Sheet {
     pub promised: Option<usize>,
     /// Whether its program measures only plane sections.
     pub is_section: bool,
+    pub is_from_oim: bool,
     pub convention: EulerConvention,
     pub assumptions: Vec<String>,
 }
@@ -55,11 +58,12 @@ impl Sheet {
             skipped: 0,
             promised: None,
             is_section: false,
+            is_from_oim: false,
             convention: EulerConvention::Bunge,
             assumptions: Vec::new(),
         };
         sheet.names = oim_headings(sheet.preamble());
-        sheet.is_section = !sheet.names.is_empty();
+        sheet.is_from_oim = !sheet.names.is_empty();
         if let Some((convention, count, names)) = vpsc_header(&sheet.text).filter(|_| sheet.names.is_empty())
         {
             (sheet.convention, sheet.promised, sheet.names) = (convention, Some(count), names);
@@ -76,8 +80,11 @@ impl Sheet {
             ));
         }
         settle_ambiguous_names(&mut sheet.names, &mut sheet.assumptions);
-        sheet.is_section |=
-            sheet.names.iter().any(|name| ["ecd", "equivalentcirclediameter"].contains(&name.key.as_str()));
+        sheet.is_section = sheet.is_from_oim
+            || sheet
+                .names
+                .iter()
+                .any(|name| ["ecd", "equivalentcirclediameter"].contains(&name.key.as_str()));
         Ok(sheet)
     }
 

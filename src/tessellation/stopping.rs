@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::base::{CellId, Result, require};
-use crate::geometry::{aspect_ratio, ball_diameter, sphericity};
+use crate::geometry::{axis_ratios, ball_diameter, sphericity};
 use crate::laguerre::PowerDiagram;
 
 /// The steps end when any one of these holds. Shapes are those before `aspect` stretches them.
@@ -49,7 +49,7 @@ impl StopRule {
             let outline = diagram.outline_within(cell, &[]);
             let integrals = outline.integrals(dim, diagram.centroid(cell));
             let surface = outline.faces().map(|(_, corners)| outline.area_vector(corners).norm()).sum();
-            [sphericity(dim, integrals.volume, surface), aspect_ratio(dim, &integrals.second)]
+            [sphericity(dim, integrals.volume, surface), axis_ratios(dim, &integrals.second)[0]]
         };
         let shapes: Vec<[f64; 2]> = CellId::par_all(count).map(shape).collect();
         let mean = |which: usize| shapes.iter().map(|shape| shape[which]).sum::<f64>() / count as f64;

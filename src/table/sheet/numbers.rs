@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::options::Decimal;
+use crate::table::options::Decimal;
 
 /// A table's decimal mark. The other mark may only group digits in threes.
 #[derive(Clone, Copy)]

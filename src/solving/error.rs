@@ -13,6 +13,10 @@ pub enum SolveError {
     TooManyFaces,
     #[error("two generators are too close together to have a cell each")]
     EmptyCell,
+    #[error(
+        "a cell is too thin or too scattered for its volume to be measured to the tolerance of {tolerance:.1e}"
+    )]
+    Unmeasurable { tolerance: f64 },
     #[error("the watcher has stopped the solve")]
     Stopped,
 }
@@ -21,7 +25,7 @@ impl SolveError {
     /// With the cure, for a caller whose users know the tolerance by this name.
     pub fn advise(self, tolerance: &str) -> Error {
         match self {
-            Self::NotConverged { .. } => {
+            Self::NotConverged { .. } | Self::Unmeasurable { .. } => {
                 Error::numerical(format!("{self}. Raise {tolerance}, or narrow the range of grain sizes"))
             }
             Self::TooManyFaces | Self::EmptyCell => Error::numerical(self),

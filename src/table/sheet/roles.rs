@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::heading::{Heading, ROLES};
-use super::options::Column;
-use super::sheet::Sheet;
+use super::layout::Sheet;
 use crate::base::Result;
 use crate::crystal::AngleUnit;
 use crate::geometry::Unit;
 use crate::input::not_one_of;
+use crate::table::heading::{Heading, ROLES};
+use crate::table::options::Column;
 
 /// The column of each role that the table has.
 pub struct Roles(pub Vec<(&'static str, usize)>);

@@ -8,9 +8,9 @@ use std::borrow::Cow;
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 use rayon::prelude::*;
 
+use super::laplacian::{BLOCK, Laplacian};
+use super::order::FAN;
 use crate::base::{CHUNK, ConjugateGradients, LinearSystem, add_in_order, dot};
-use crate::laguerre::laplacian::{BLOCK, Laplacian};
-use crate::laguerre::order::FAN;
 
 const COARSE_ITERATIONS: usize = 3;
 const MAX_ITERATIONS: usize = 300;
@@ -21,7 +21,7 @@ const _: () = assert!(CHUNK.is_multiple_of(BLOCK));
 /// Reduces the residual's norm by the factor `reduction`, and goes on until `is_enough` holds for
 /// the residual, or as far as the iteration limit lets it.
 /// The right-hand side must sum to zero, and the solution is defined up to a constant.
-pub fn solve(
+pub fn solve_laplacian(
     matrix: &Laplacian,
     right_side: Vec<f64>,
     reduction: f64,

@@ -1,0 +1,138 @@
+//! Even sets of directions: on a circle, and on a sphere by Fibonacci's spiral.
+
+use std::f64::consts::TAU;
+use std::sync::OnceLock;
+
+use smallvec::SmallVec;
+
+use crate::geometry::{Vec3, bounding_box};
+
+/// Rays that are cast together.
+pub const LANES: usize = 8;
+pub const RAY_LEVELS: usize = 14;
+/// The rays of the first level, in 2D and in 3D. Each level doubles them.
+const FEWEST: [usize; 2] = [24, 96];
+/// The variance of the mean over the rays, over the summed squares of their roughness. These were
+/// fitted to the true errors of random cells.
+const VARIANCE: [f64; 2] = [0.1, 0.08];
+
+/// The x, the y and the z of some directions.
+pub type Packet = [[f32; LANES]; 3];
+
+pub struct Directions {
+    pub packets: Vec<Packet>,
+    /// For each patch of as many packets in a row: its middle, and directions all around it. Few rays have none.
+    pub tiles: Vec<Packet>,
+    /// For each ray, some on opposite sides of it.
+    pub around: Vec<[u32; 4]>,
+    dim: usize,
+}
+
+impl Directions {
+    pub fn of_level(dim: usize, level: usize) -> &'static Self {
+        static ALL: [[OnceLock<Directions>; RAY_LEVELS]; 2] =
+            [const { [const { OnceLock::new() }; RAY_LEVELS] }; 2];
+        ALL[dim - 2][level].get_or_init(|| Self::new(dim, FEWEST[dim - 2] << level))
+    }
+
+    fn new(dim: usize, count: usize) -> Self {
+        let direction = |ray: usize| {
+            let height = if dim == 2 { 0.0 } else { 1.0 - (2 * ray + 1) as f64 / count as f64 };
+            // The odd start keeps the rays off the symmetry planes of a lattice.
+            let turns =
+                0.0371 + ray as f64 * if dim == 2 { 1.0 / count as f64 } else { 0.5 * (3.0 - 5_f64.sqrt()) };
+            let ((sin, cos), width) = (libm::sincos(TAU * turns.fract()), (1.0 - height * height).sqrt());
+            Vec3::new(width * cos, width * sin, height)
+        };
+        let all: Vec<Vec3> = (0..count).map(direction).collect();
+        let steps: Vec<usize> = std::iter::successors(Some((1, 2)), |&(a, b)| Some((b, a + b)))
+            .map(|pair| pair.0)
+            .take_while(|&step| step < count)
+            .collect();
+        let around = |ray: usize| {
+            if dim == 2 {
+                return [1, count - 1, 1, count - 1].map(|step| ((ray + step) % count) as u32);
+            }
+            // On the spiral, a ray's neighbours are Fibonacci numbers of steps away.
+            let pair = |&step: &usize| {
+                Some([
+                    ray.checked_sub(step).unwrap_or(ray + step),
+                    if ray + step < count { ray + step } else { ray.checked_sub(step)? },
+                ])
+            };
+            let mut pairs: SmallVec<[[usize; 2]; 32]> = steps.iter().filter_map(pair).collect();
+            let closeness = |pair: &[usize; 2]| (all[pair[0]] + all[pair[1]]).dot(&all[ray]);
+            pairs.select_nth_unstable_by(1, |a, b| closeness(b).total_cmp(&closeness(a)));
+            [pairs[0][0], pairs[0][1], pairs[1][0], pairs[1][1]].map(|other| other as u32)
+        };
+        let mut order: Vec<usize> = (0..count).collect();
+        let tiles = if dim == 2 { (count / 96).min(16) } else { (count / 24).min(128) };
+        let tiles = if tiles >= [4, 32][dim - 2] { tiles } else { 1 };
+        group_into_patches(&mut order, &all, tiles);
+        let mut places = vec![0; count];
+        order.iter().zip(0..).for_each(|(&ray, place)| places[ray] = place);
+        let sorted: Vec<Vec3> = order.iter().map(|&ray| all[ray]).collect();
+        Self {
+            packets: sorted.chunks(LANES).map(packet).collect(),
+            tiles: sorted
+                .chunks(count / tiles)
+                .filter(|_| tiles > 1)
+                .map(|rays| packet(&surrounding(dim, rays)))
+                .collect(),
+            around: order.iter().map(|&ray| around(ray).map(|other: u32| places[other as usize])).collect(),
+            dim,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.around.len()
+    }
+
+    /// The angle, or the solid angle, that a ray stands for.
+    pub fn share(&self) -> f64 {
+        (self.dim - 1) as f64 * TAU / self.count() as f64
+    }
+
+    /// The likely error of a sum over the rays, from how much each value stands out from those around it.
+    pub fn error_of_sum(&self, values: &[f32]) -> f64 {
+        let roughness = |(value, around): (&f32, &[u32; 4])| {
+            let at = |place: usize| values[around[place] as usize];
+            f64::from(value - 0.25 * ((at(0) + at(1)) + (at(2) + at(3)))).powi(2)
+        };
+        (VARIANCE[self.dim - 2] * values.iter().zip(&self.around).map(roughness).sum::<f64>()).sqrt()
+    }
+}
+
+fn packet(rays: &[Vec3]) -> Packet {
+    [0, 1, 2].map(|axis| std::array::from_fn(|lane| rays[lane][axis] as f32))
+}
+
+/// Orders rays so that each of `count` equal runs is a compact patch. `count` is a power of two.
+fn group_into_patches(rays: &mut [usize], all: &[Vec3], count: usize) {
+    if count > 1 {
+        let [low, high] = bounding_box(rays.iter().map(|&ray| all[ray]));
+        let axis = (high - low).imax();
+        rays.sort_unstable_by(|&a, &b| all[a][axis].total_cmp(&all[b][axis]));
+        rays.chunks_mut(rays.len() / 2).for_each(|half| group_into_patches(half, all, count / 2));
+    }
+}
+
+/// The middle of a patch, and directions whose polygon, or whose arc, holds it.
+fn surrounding(dim: usize, rays: &[Vec3]) -> [Vec3; LANES] {
+    let middle = rays.iter().sum::<Vec3>().normalize();
+    let across = middle.cross(&if middle.z.abs() < 0.9 { Vec3::z() } else { Vec3::x() }).normalize();
+    let sideways = |ray: &Vec3| ray / ray.dot(&middle) - middle;
+    let corner = |lane: usize| {
+        let (sin, cos) = libm::sincos(TAU * lane as f64 / (LANES - 1) as f64);
+        let outwards = across * cos + middle.cross(&across) * sin;
+        let extent = rays.iter().map(|ray| sideways(ray).dot(&outwards)).fold(0.0, f64::max);
+        let width = || rays.iter().map(|ray| sideways(ray).norm()).fold(0.0, f64::max);
+        let offset = match (dim, lane) {
+            (2, _) => across * width() * (2.0 * lane as f64 / (LANES - 1) as f64 - 1.0),
+            (_, 0) => Vec3::zeros(),
+            _ => outwards * extent * 1.1,
+        };
+        (middle + offset).normalize()
+    };
+    std::array::from_fn(corner)
+}

@@ -1,0 +1,64 @@
+//! A cell's surface, faces and parts.
+
+use super::directions::{Directions, LANES};
+use super::measure::{CellFigures, MeasuredCell, Probe};
+use super::rays::Stretch;
+use crate::base::DisjointSets;
+
+/// A piece with less than this share of its cell does not count as a part.
+const LEAST_PART: f32 = 0.02;
+
+/// Of the cell that was measured last.
+pub fn survey_cell(probe: &Probe, dim: usize, cell: &MeasuredCell) -> CellFigures {
+    let (to_real, mut is_hit, mut surface) =
+        (cell.frame.inverse * cell.frame.axes.determinant(), vec![false; probe.rivals.all.len()], 0.0);
+    probe.each_hit(dim, cell.level, |hit| {
+        is_hit[hit.rival] = true;
+        surface += f64::from(hit.area) * (to_real * hit.normal.cast()).norm();
+    });
+    let faces = is_hit.into_iter().filter(|&is_hit| is_hit).count() as u32;
+    CellFigures {
+        surface,
+        faces,
+        parts: count_parts(&probe.rays.stretches, dim, Directions::of_level(dim, cell.level.into())),
+    }
+}
+
+/// Stretches are of one part if they start at the centre, or overlap on neighbouring rays.
+fn count_parts(stretches: &[Stretch], dim: usize, directions: &Directions) -> u32 {
+    let on_rays = |stretch: &Stretch| {
+        let Stretch { packet, ends: [starts, ends], .. } = *stretch;
+        (0..LANES)
+            .map(move |lane| (packet * LANES + lane, starts[lane], ends[lane]))
+            .filter(|(_, start, end)| start < end)
+    };
+    if stretches.iter().flat_map(on_rays).all(|(_, start, _)| start == 0.0) {
+        return 1;
+    }
+    let mut pieces: Vec<(usize, f32, f32)> = stretches.iter().flat_map(on_rays).collect();
+    pieces.sort_by_key(|piece| piece.0);
+    let mut firsts = vec![0; directions.count() + 1];
+    pieces.iter().for_each(|piece| firsts[piece.0 + 1] += 1);
+    (0..directions.count()).for_each(|ray| firsts[ray + 1] += firsts[ray]);
+    // A thin fin that lies aslant overlaps less than it should.
+    let slack = 1.0 + libm::powf(directions.share() as f32, 1.0 / (dim - 1) as f32);
+    let centre = pieces.iter().position(|piece| piece.1 == 0.0);
+    let mut sets = DisjointSets::new(pieces.len());
+    for (at, &(ray, start, end)) in pieces.iter().enumerate() {
+        let beside = directions.around[ray]
+            .into_iter()
+            .flat_map(|other| firsts[other as usize]..firsts[other as usize + 1]);
+        let overlapping =
+            beside.filter(|&other| pieces[other].1 < end * slack && start < pieces[other].2 * slack);
+        match centre.filter(|_| start == 0.0) {
+            Some(centre) => sets.join(at as u32, centre as u32),
+            None => overlapping.for_each(|other| sets.join(at as u32, other as u32)),
+        }
+    }
+    let mut volumes = vec![0.0; pieces.len()];
+    for (&(_, start, end), at) in pieces.iter().zip(0..) {
+        volumes[sets.first_of(at) as usize] += end.powi(dim as i32) - start.powi(dim as i32);
+    }
+    let least = LEAST_PART * volumes.iter().sum::<f32>();
+    volumes.into_iter().filter(|&volume| volume > least).count().max(1) as u32
+}

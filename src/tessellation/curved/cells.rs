@@ -1,0 +1,203 @@
+//! How curved cells answer the questions of [`Tessellation`].
+
+use rayon::prelude::*;
+use std::sync::OnceLock;
+
+use smallvec::SmallVec;
+
+use crate::base::{CellId, Error, GrainId, Result};
+use crate::curved::{
+    CellFigures, CellFrame, CurvedDiagram, Law, Locator, MeasuredCell, Site, SiteTree, cell_polygons,
+};
+use crate::folder::{Folder, OutputFile};
+use crate::geometry::{Domain, Polygons, Vec3, axis_ratios, sphericity};
+use crate::solving::{inverse_order, spatial_order};
+use crate::tessellation::interface::{
+    Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
+};
+use crate::tessellation::request::ShapeKind;
+
+/// The likely relative error of the moments that describe a grain's shape.
+const SURVEY_PRECISION: f64 = 0.01;
+
+/// What `grains.csv` stores of one cell.
+#[derive(Clone, Copy)]
+pub struct SolvedCell {
+    pub site: Site,
+    pub volume: f64,
+    /// In the box.
+    pub centroid: Vec3,
+}
+
+/// All else follows from what is stored, so a folder that is read back gives the same files.
+pub struct CurvedCells {
+    /// In spatial order.
+    diagram: CurvedDiagram,
+    grain_of: Vec<GrainId>,
+    site_of: Vec<u32>,
+    solved: Vec<(f64, Vec3)>,
+    /// The other grains that each site's cell touches.
+    neighbours: Vec<Box<[GrainId]>>,
+    locator: OnceLock<Locator>,
+    /// The work that the solve took, in whole diagrams.
+    diagrams: f64,
+}
+
+impl CurvedCells {
+    pub fn new(law: Law, domain: &Domain, cells: Vec<SolvedCell>, diagrams: f64) -> Self {
+        let order = spatial_order(&cells.iter().map(|cell| cell.site.position).collect::<Vec<_>>());
+        let tree =
+            SiteTree::new(law, domain, order.iter().map(|&grain| cells[grain as usize].site).collect());
+        let frame = |SolvedCell { site, volume, centroid }: &SolvedCell| {
+            let centre = if law == Law::Apollonius {
+                Vec3::zeros()
+            } else {
+                nearest_in_metric(domain, site, centroid)
+            };
+            CellFrame { reach: 2.0, ..CellFrame::of_metric(domain.dim, centre, &site.metric, *volume) }
+        };
+        let mut diagram = CurvedDiagram::new(
+            tree,
+            order.par_iter().map(|&grain| frame(&cells[grain as usize])).collect(),
+            SURVEY_PRECISION,
+        );
+        diagram.is_surveying = true;
+        diagram.cells.iter_mut().for_each(|cell| cell.level = 2);
+        diagram.update_all();
+        let grain_of: Vec<GrainId> = order.iter().map(|&grain| GrainId::new(grain as usize)).collect();
+        let grains_of = |links: SmallVec<[(u32, f32); 32]>| {
+            let mut grains: Box<[GrainId]> = links.iter().map(|link| grain_of[link.0 as usize]).collect();
+            grains.sort_unstable();
+            grains
+        };
+        let (neighbours, solved) = (
+            diagram.links().map(grains_of).collect(),
+            cells.iter().map(|cell| (cell.volume, cell.centroid)).collect(),
+        );
+        Self {
+            diagram,
+            grain_of,
+            site_of: inverse_order(&order),
+            solved,
+            neighbours,
+            locator: OnceLock::new(),
+            diagrams,
+        }
+    }
+
+    fn cell(&self, grain: GrainId) -> &MeasuredCell {
+        &self.diagram.cells[self.site_of[grain] as usize]
+    }
+
+    fn site(&self, grain: GrainId) -> &Site {
+        &self.diagram.tree.sites()[self.site_of[grain] as usize]
+    }
+
+    /// The first grain whose cell is plainly not of the stored volume, with the volume that it has.
+    pub fn first_discrepancy(&self) -> Option<(GrainId, f64)> {
+        let is_off = |&grain: &GrainId| {
+            let cell = self.cell(grain);
+            (cell.volume / self.solved[grain].0 - 1.0).abs() > 0.25 + 10.0 * cell.error || cell.volume == 0.0
+        };
+        GrainId::all(self.solved.len()).find(is_off).map(|grain| (grain, self.cell(grain).volume))
+    }
+}
+
+/// The way from a generator to the image of a point that is nearest in its metric. A cell lies among such images.
+fn nearest_in_metric(domain: &Domain, site: &Site, point: &Vec3) -> Vec3 {
+    let (offset, periods) =
+        (
+            domain.shortest(point - site.position),
+            |axis: usize| if domain.periodic[axis] { -2..=2 } else { 0..=0 },
+        );
+    let shifts = periods(2).flat_map(|z| periods(1).flat_map(move |y| periods(0).map(move |x| [x, y, z])));
+    let cost = |offset: Vec3| (Law::Anisotropic.cost(site, &offset), offset);
+    shifts
+        .map(|shift| cost(offset + domain.translation(shift)))
+        .fold(cost(offset), |a, b| if b.0 < a.0 { b } else { a })
+        .1
+}
+
+impl Tessellation for CurvedCells {
+    fn grain_at(&self, point: &Vec3, cursor: &mut Cursor) -> (Option<GrainId>, f64) {
+        let tree = &self.diagram.tree;
+        if !tree.domain.is_within_walls(point) {
+            return (None, 0.0);
+        }
+        let (site, room) = self.locator.get_or_init(|| Locator::new(tree)).find(
+            tree,
+            point,
+            cursor.cell.map_or(0, CellId::index),
+        );
+        cursor.cell = Some(CellId::new(site));
+        (Some(self.grain_of[site]), room.min(tree.domain.room_along_x(point)))
+    }
+
+    fn cursor_at(&self, grain: GrainId) -> Cursor {
+        Cursor { cell: Some(CellId::new(self.site_of[grain] as usize)), shift: [0; 3] }
+    }
+
+    fn volume_and_centroid(&self, grain: GrainId) -> (f64, Vec3) {
+        self.solved[grain]
+    }
+
+    fn shape(&self, grain: GrainId, _: Vec3) -> GrainShape {
+        let (cell, dim) = (self.cell(grain), self.diagram.tree.domain.dim);
+        let CellFigures { surface, faces, parts } = cell.figures;
+        GrainShape {
+            surface,
+            sphericity: sphericity(dim, cell.volume, surface).min(1.0),
+            axes: axis_ratios(dim, &cell.spread),
+            parts: Some(parts),
+            faces: faces as usize,
+            neighbours: self.neighbours[self.site_of[grain] as usize].to_vec(),
+        }
+    }
+
+    /// With more grains, each is drawn more coarsely.
+    fn polygons(&self, grain: GrainId) -> Polygons {
+        let domain = &self.diagram.tree.domain;
+        let across = (100.0 / libm::cbrt(self.solved.len() as f64)).clamp(4.0, 9.0)
+            * if domain.dim == 2 { 3.0 } else { 1.0 };
+        let offset = self.solved[grain].1 - self.site(grain).position - self.cell(grain).centroid;
+        cell_polygons(&self.diagram, self.site_of[grain] as usize, across, offset - domain.shortest(offset))
+    }
+
+    fn round_as_stored(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn first_mesh(&self, _: &FirstMeshRequest) -> Result<Option<FirstMesh>> {
+        Err(Error::at_key("mesh.type", NO_CONFORMING_MESH))
+    }
+
+    fn definition(&self, grain: GrainId) -> Definition {
+        let Site { position, metric, weight } = *self.site(grain);
+        Definition {
+            generator: position,
+            weight,
+            metric: (self.diagram.tree.law == Law::Anisotropic).then_some(metric),
+            parent: None,
+        }
+    }
+
+    fn figures(&self) -> TessellationFigures {
+        let kind = if self.diagram.tree.law == Law::Anisotropic {
+            ShapeKind::Anisotropic
+        } else {
+            ShapeKind::Apollonius
+        };
+        TessellationFigures { kind, aspect: Vec3::repeat(1.0), diagrams: self.diagrams }
+    }
+
+    fn files(&self) -> Vec<OutputFile> {
+        Vec::new()
+    }
+
+    fn write_files(&self, _: &mut Folder, _: &[OutputFile]) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub const NO_CONFORMING_MESH: &str =
+    "curved grains take voxels or none: conforming meshes need `tessellation.type: laguerre`";
