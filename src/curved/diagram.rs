@@ -12,6 +12,9 @@ use super::tree::SiteTree;
 use crate::geometry::{Label, Vec3};
 use crate::solving::{BLOCK, Laplacian, RowBlock};
 
+/// The likely relative error of a coupling.
+const COUPLING_ERROR: f64 = 0.1;
+
 pub struct CurvedDiagram {
     pub tree: SiteTree,
     pub cells: Vec<MeasuredCell>,
@@ -61,6 +64,26 @@ impl CurvedDiagram {
                 break;
             }
         }
+    }
+
+    /// Adds to the weights. A volume that changes little follows from the couplings, and is less sure for it.
+    pub fn add_to_weights(&mut self, changes: &[f64]) {
+        self.tree
+            .change(|sites| sites.iter_mut().zip(changes).for_each(|(site, change)| site.weight += change));
+        let precision = self.precision;
+        let foresee = |(cell, own): (&mut MeasuredCell, &f64)| {
+            let gains = cell.contacts.iter().map(|contact| {
+                f64::from(contact.coupling) * (own - changes[contact.site as usize]) / cell.volume
+            });
+            let (gain, square) =
+                gains.fold((0.0, 0.0), |(sum, square), gain| (sum + gain, square + gain * gain));
+            let doubt = COUPLING_ERROR * square.sqrt() + square + gain * gain;
+            (cell.volume, cell.error) =
+                (cell.volume * (1.0 + gain), (cell.error * cell.error + doubt * doubt).sqrt());
+            cell.contacts.is_empty() || doubt > 0.6 * precision || cell.error > 1.2 * precision
+        };
+        let is_stale = self.cells.par_iter_mut().zip(changes).map(foresee).collect();
+        self.update(is_stale);
     }
 
     /// Widens each reach to what the neighbours have seen, and marks the cells for which that is news.

@@ -65,10 +65,8 @@ pub fn ellipses_in(
         || angles.iter().all(|angle| angle.abs() <= FULL_TURN),
         |unit| unit == AngleUnit::Radians,
     );
-    // OIM's y points down, and its angles turn upwards.
-    let (sign, towards) = if sheet.is_from_oim { (-1.0, "-y") } else { (1.0, "y") };
     assumptions.push(format!(
-        "an ellipse's angle goes from x towards {towards}, in {}",
+        "an ellipse's angle goes from x towards y, in {}",
         if is_radians { "radians" } else { "degrees" }
     ));
     let ellipse = |row: usize| {
@@ -76,11 +74,9 @@ pub fn ellipses_in(
         let ratio = Some(major[row] / minor[row])
             .filter(|&ratio| ratio > 0.0)
             .map_or(1.0, |ratio| ratio.clamp(0.05, 20.0));
-        let turn = Orientation::about(
-            Vec3::z(),
-            sign * if is_radians { angles[row] } else { angles[row].to_radians() },
-        )
-        .matrix();
+        let turn =
+            Orientation::about(Vec3::z(), if is_radians { angles[row] } else { angles[row].to_radians() })
+                .matrix();
         turn.transpose() * Matrix3::from_diagonal(&Vec3::new(ratio, 1.0 / ratio, 1.0)) * turn
     };
     Some((0..angles.len()).map(ellipse).collect())

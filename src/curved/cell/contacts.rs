@@ -1,13 +1,24 @@
 //! What a cell has in common with the others.
 
-use nalgebra::Matrix3;
+use fearless_simd::{Level, dispatch, prelude::*};
 use nalgebra::Vector3;
 
+use super::directions::{Directions, LANES};
 use super::frame::CellFrame;
-use super::measure::{Contact, Hit, MeasuredCell, Probe};
-use super::rivals::{Opponent, Rival, times_symmetric};
+use super::hits::{FrameView, Hits, dot_lanes, each_hit, sum_lanes, times_lanes};
+use super::measure::{Contact, MeasuredCell, Probe};
+use super::rivals::{Opponent, Rival, Rivals};
 use crate::curved::site::Law;
 use crate::curved::tree::SiteTree;
+
+/// What the hits on one image of a site add up to.
+struct Tally {
+    site: u32,
+    view: FrameView,
+    coupling: f32,
+    /// The hit that is farthest out in that site's frame, with the square of that distance.
+    farthest: (f32, Vector3<f32>),
+}
 
 /// The contacts of the cell that was measured last. `frames` are those of all cells.
 pub fn find_contacts(
@@ -17,59 +28,54 @@ pub fn find_contacts(
     frames: &[CellFrame],
     cell: &mut MeasuredCell,
 ) {
-    /// What the hits on one rival add up to, with the map from our frame to its own.
-    struct Tally {
-        site: u32,
-        turn: Matrix3<f32>,
-        shift: Vector3<f32>,
-        coupling: f32,
-        farthest: (f32, Vector3<f32>),
-    }
-    let (frame, all) = (&cell.frame, &probe.rivals.all);
-    let (mut places, mut tallies) = (vec![u32::MAX; all.len()], Vec::<Tally>::with_capacity(32));
-    let (centre, size) = (tree.sites()[index].position + frame.centre, frame.axes.determinant());
-    probe.each_hit(tree.domain.dim, cell.level, |Hit { rival, point, area, .. }| {
-        let Rival { who: Opponent::Site(image), scale, cone, .. } = all[rival] else { return };
-        if places[rival] == u32::MAX {
-            let other = &frames[image.site as usize];
-            let (turn, shift) =
-                ((other.inverse * frame.axes).cast(), other.local(&(centre - tree.position(image))).cast());
-            places[rival] = tallies.len() as u32;
-            tallies.push(Tally { site: image.site, turn, shift, coupling: 0.0, farthest: (0.0, shift) });
+    let (frame, rivals, directions) =
+        (&cell.frame, &probe.rivals, Directions::of_level(tree.domain.dim, cell.level.into()));
+    let (mut places, mut tallies) = (vec![u32::MAX; rivals.all.len()], Vec::<Tally>::with_capacity(32));
+    let (position, size) = (tree.sites()[index].position, frame.axes.determinant());
+    dispatch!(Level::new(), simd => each_hit(simd, rivals, &probe.rays.stretches, directions, #[inline(always)] |hits| {
+        let Rival { who: Opponent::Site(image), scale, cone, .. } = rivals.all[hits.rival] else { return };
+        if places[hits.rival] == u32::MAX {
+            let view = FrameView::new(frame, &(position - tree.position(image)), &frames[image.site as usize]);
+            places[hits.rival] = tallies.len() as u32;
+            tallies.push(Tally { site: image.site, view, coupling: 0.0, farthest: (-1.0, Vector3::zeros()) });
         }
-        // Half of how fast the rival's function falls as its weight grows.
-        let rate = match tree.law {
-            Law::Anisotropic => 0.5 * scale,
-            Law::Apollonius => {
-                f64::from(times_symmetric(&probe.rivals.length, &point).dot(&point).sqrt())
-                    * probe.rivals.size
-                    * scale
-                    - f64::from(cone) / probe.rivals.size
-            }
-        };
-        let tally = &mut tallies[places[rival] as usize];
-        tally.coupling += (f64::from(area) * rate * size) as f32;
-        let seen = tally.turn * point + tally.shift;
-        if seen.norm_squared() > tally.farthest.0 {
-            tally.farthest = (seen.norm_squared(), seen);
-        }
-    });
+        tallies[places[hits.rival] as usize].add(hits, rivals, tree.law, (scale * size, f64::from(cone) * size));
+    }));
     tallies.retain(|tally| tally.site as usize != index);
-    tallies.sort_by_key(|tally| tally.site);
+    tallies.sort_unstable_by(|a, b| a.site.cmp(&b.site).then(b.farthest.0.total_cmp(&a.farthest.0)));
+    let contact = |images: &[Tally]| {
+        let Tally { site, view, farthest, .. } = &images[0];
+        let (other, seen) = (&frames[*site as usize], view.turn * farthest.1 + view.shift);
+        Contact {
+            site: *site,
+            coupling: images.iter().map(|tally| tally.coupling).sum(),
+            witness: (other.centre + other.axes * seen.cast()).cast().into(),
+        }
+    };
     cell.contacts.clear();
-    for same in tallies.chunk_by(|a, b| a.site == b.site) {
-        let (other, seen) = (
-            &frames[same[0].site as usize],
-            same.iter()
-                .map(|tally| tally.farthest)
-                .fold(same[0].farthest, |a, b| if b.0 > a.0 { b } else { a })
-                .1,
-        );
-        let witness = (other.centre + other.axes * seen.cast()).cast().into();
-        cell.contacts.push(Contact {
-            site: same[0].site,
-            coupling: same.iter().map(|tally| tally.coupling).sum(),
-            witness,
+    cell.contacts.extend(tallies.chunk_by(|a, b| a.site == b.site).map(contact));
+}
+
+impl Tally {
+    /// `scale` and `cone` are the rival's, times the volume of the frame's unit cube.
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, hits: &Hits<S>, rivals: &Rivals, law: Law, (scale, cone): (f64, f64)) {
+        // Each area counts by half of how fast the rival's function falls as its weight grows.
+        self.coupling += sum_lanes(match law {
+            Law::Anisotropic => hits.areas * (0.5 * scale) as f32,
+            Law::Apollonius => {
+                let lengths = dot_lanes(&times_lanes(&rivals.length, &hits.points), &hits.points).sqrt();
+                hits.lanes.select(
+                    hits.areas * (lengths * (rivals.size * scale) as f32 - (cone / rivals.size) as f32),
+                    hits.areas,
+                )
+            }
         });
+        let squares = self.view.squares(hits);
+        if squares.simd_gt(self.farthest.0).any_true() {
+            let most = squares.reduce_max();
+            let lane = squares.simd_eq(most).to_bitmask().trailing_zeros() as usize % LANES;
+            self.farthest = (most, Vector3::from_fn(|axis, _| hits.points[axis][lane]));
+        }
     }
 }

@@ -21,11 +21,12 @@ pub type Packet = [[f32; LANES]; 3];
 
 pub struct Directions {
     pub packets: Vec<Packet>,
-    /// For each patch of as many packets in a row: its middle, and directions all around it. Few rays have none.
-    pub tiles: Vec<Packet>,
+    /// For large patches of as many packets in a row, and for small ones within those: the middle of each,
+    /// and directions all around it. Few rays have none.
+    pub tiles: [Vec<Packet>; 2],
     /// For each ray, some on opposite sides of it.
     pub around: Vec<[u32; 4]>,
-    dim: usize,
+    pub dim: usize,
 }
 
 impl Directions {
@@ -66,19 +67,20 @@ impl Directions {
             [pairs[0][0], pairs[0][1], pairs[1][0], pairs[1][1]].map(|other| other as u32)
         };
         let mut order: Vec<usize> = (0..count).collect();
-        let tiles = if dim == 2 { (count / 96).min(16) } else { (count / 24).min(128) };
-        let tiles = if tiles >= [4, 32][dim - 2] { tiles } else { 1 };
-        group_into_patches(&mut order, &all, tiles);
+        let large = if dim == 2 { (count / 96).min(16) } else { (count / 24).min(32) };
+        let large = if large >= [4, 32][dim - 2] { large } else { 0 };
+        let small = if dim == 3 && count >= 3072 { (count / 96).clamp(128, 1024) } else { 0 };
+        group_into_patches(&mut order, &all);
         let mut places = vec![0; count];
         order.iter().zip(0..).for_each(|(&ray, place)| places[ray] = place);
         let sorted: Vec<Vec3> = order.iter().map(|&ray| all[ray]).collect();
         Self {
             packets: sorted.chunks(LANES).map(packet).collect(),
-            tiles: sorted
-                .chunks(count / tiles)
-                .filter(|_| tiles > 1)
-                .map(|rays| packet(&surrounding(dim, rays)))
-                .collect(),
+            tiles: [large, small].map(|tiles| {
+                (0..tiles)
+                    .map(|tile| packet(&surrounding(dim, &sorted[tile * (count / tiles)..][..count / tiles])))
+                    .collect()
+            }),
             around: order.iter().map(|&ray| around(ray).map(|other: u32| places[other as usize])).collect(),
             dim,
         }
@@ -107,14 +109,16 @@ fn packet(rays: &[Vec3]) -> Packet {
     [0, 1, 2].map(|axis| std::array::from_fn(|lane| rays[lane][axis] as f32))
 }
 
-/// Orders rays so that each of `count` equal runs is a compact patch. `count` is a power of two.
-fn group_into_patches(rays: &mut [usize], all: &[Vec3], count: usize) {
-    if count > 1 {
-        let [low, high] = bounding_box(rays.iter().map(|&ray| all[ray]));
-        let axis = (high - low).imax();
-        rays.sort_unstable_by(|&a, &b| all[a][axis].total_cmp(&all[b][axis]));
-        rays.chunks_mut(rays.len() / 2).for_each(|half| group_into_patches(half, all, count / 2));
+/// Orders rays so that each half is a compact patch, and so each half of that, down to the packets.
+fn group_into_patches(rays: &mut [usize], all: &[Vec3]) {
+    let [low, high] = bounding_box(rays.iter().map(|&ray| all[ray]));
+    let (axis, middle) = ((high - low).imax(), rays.len() / 2);
+    let by_place = |&a: &usize, &b: &usize| all[a][axis].total_cmp(&all[b][axis]).then(a.cmp(&b));
+    if rays.len() <= FEWEST[0] {
+        return rays.sort_unstable_by(by_place);
     }
+    rays.select_nth_unstable_by(middle, by_place);
+    rays.chunks_mut(middle).for_each(|half| group_into_patches(half, all));
 }
 
 /// The middle of a patch, and directions whose polygon, or whose arc, holds it.

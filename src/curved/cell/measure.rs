@@ -2,12 +2,12 @@
 
 use std::cell::RefCell;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, prelude::*};
 use nalgebra::Matrix3;
-use nalgebra::Vector3;
 
 use super::directions::{Directions, LANES, RAY_LEVELS};
 use super::frame::CellFrame;
+use super::hits::{FrameView, each_hit};
 use super::rays::{RayCaster, Stretch};
 use super::rivals::Rivals;
 use crate::curved::site::{Law, Site};
@@ -56,16 +56,6 @@ pub struct CellFigures {
     pub surface: f64,
     pub faces: u32,
     pub parts: u32,
-}
-
-/// Where a ray crosses the boundary.
-pub struct Hit {
-    pub rival: usize,
-    pub point: Vector3<f32>,
-    /// Half the gradient of the rival's function.
-    pub normal: Vector3<f32>,
-    /// The area in the frame that it stands for, over the length of that normal.
-    pub area: f32,
 }
 
 /// The memory of one thread, which holds the last cell's rivals and rays.
@@ -131,17 +121,19 @@ impl Probe {
         let dim = tree.domain.dim;
         let most =
             (0..RAY_LEVELS).rfind(|&level| (24 << level) as f64 <= 20.0 / precision).unwrap_or(0) as u8;
-        let (mut reframings, mut is_gathered) = (0, false);
-        cell.level = cell.level.min(most);
+        let (mut reframings, mut widenings, mut is_gathered) = (0, 0, false);
+        // The error falls by these powers of the number of rays.
+        let finer = |cell: &MeasuredCell| {
+            let doublings = libm::log2(cell.error / precision) / if dim == 2 { 2.0 } else { 1.2 };
+            (cell.level + (doublings.ceil() as u8).clamp(1, 4)).min(most)
+        };
+        cell.level =
+            if (3.0 * precision..0.02).contains(&cell.error) { finer(cell) } else { cell.level.min(most) };
         loop {
             if !std::mem::replace(&mut is_gathered, true) {
                 self.rivals.gather(tree, index, own, &cell.frame);
             }
             let RaySums { integrals, error, farthest, is_cut_short } = self.cast(dim, cell);
-            if is_cut_short && cell.frame.reach < 1e6 {
-                (cell.frame.reach, is_gathered) = (1.5 * cell.frame.reach, false);
-                continue;
-            }
             (cell.searched, cell.error) = (cell.frame.reach, error);
             cell.volume = integrals.volume * cell.frame.axes.determinant();
             if cell.volume <= 0.0 {
@@ -159,13 +151,21 @@ impl Probe {
             let drift = lever
                 .max(0.5 * (scaled_block(dim, &about_centre, (dim + 2) as f64) - Matrix3::identity()).norm());
             // Few hits make a cell look thinner than it is.
-            if drift > DRIFT && reframings < 3 && error < 0.2 {
+            let has_drifted = drift > DRIFT && error < 0.2;
+            let must_widen = is_cut_short && widenings < 40;
+            // A thin frame that only grew would take in a great many sites along its length.
+            if has_drifted && if must_widen { frame.reach > 3.0 } else { reframings < 3 } {
                 cell.frame = cell.fitting_frame(tree.law, dim);
-                cell.frame.reach = REACH_MARGIN * self.farthest_in(dim, cell.level, &frame, &cell.frame);
-                (reframings, is_gathered) = (reframings + 1, false);
+                cell.frame.reach = REACH_MARGIN
+                    * self.farthest_in(Directions::of_level(dim, cell.level.into()), &frame, &cell.frame);
+                (reframings, is_gathered) = (reframings + usize::from(!must_widen), false);
+            }
+            if must_widen {
+                (cell.frame.reach, widenings, is_gathered) = (1.5 * cell.frame.reach, widenings + 1, false);
+            } else if !is_gathered {
+                continue;
             } else if error > precision && cell.level < most {
-                let doublings = libm::log2(error / precision) / if dim == 2 { 2.0 } else { 1.25 };
-                cell.level = (cell.level + (doublings.ceil() as u8).clamp(1, 3)).min(most);
+                cell.level = finer(cell);
             } else {
                 return cell.frame.reach = REACH_MARGIN * farthest;
             }
@@ -195,37 +195,10 @@ impl Probe {
     }
 
     /// How far out the ends of the rays, which were cast in one frame, are in another.
-    fn farthest_in(&self, dim: usize, level: u8, cast: &CellFrame, other: &CellFrame) -> f64 {
-        let (turn, shift, mut most) =
-            ((other.inverse * cast.axes).cast::<f32>(), other.local(&cast.centre).cast::<f32>(), 0.0_f32);
-        self.each_hit(dim, level, |hit| most = most.max((turn * hit.point + shift).norm_squared()));
+    fn farthest_in(&self, directions: &Directions, cast: &CellFrame, other: &CellFrame) -> f64 {
+        let (view, mut most) = (FrameView::new(cast, &Vec3::zeros(), other), 0.0_f32);
+        dispatch!(Level::new(), simd => each_hit(simd, &self.rivals, &self.rays.stretches, directions, #[inline(always)] |hits| most = most.max(view.squares(hits).reduce_max())));
         f64::from(most.sqrt()).max(1.0)
-    }
-
-    #[inline(always)]
-    pub fn each_hit(&self, dim: usize, level: u8, mut visit: impl FnMut(Hit)) {
-        let directions = Directions::of_level(dim, level.into());
-        let share = directions.share() as f32;
-        // A ray that grazes a boundary would stand for an area without bound.
-        let least_cosine = 0.2 * libm::powf(share, 0.5 / (dim - 1) as f32);
-        for stretch in &self.rays.stretches {
-            let [x, y, z] = &directions.packets[stretch.packet];
-            for lane in (0..LANES).filter(|&lane| stretch.ends[0][lane] < stretch.ends[1][lane]) {
-                let direction = Vector3::new(x[lane], y[lane], z[lane]);
-                for side in (0..2).filter(|&side| stretch.rivals[side][lane] >= 0.0) {
-                    let (rival, distance) = (stretch.rivals[side][lane] as usize, stretch.ends[side][lane]);
-                    let point = direction * distance;
-                    let normal = self.rivals.value(&self.rivals.all[rival], &point).1;
-                    let slope = normal.dot(&direction).abs().max(least_cosine * normal.norm()).max(1e-20);
-                    visit(Hit {
-                        rival,
-                        point,
-                        normal,
-                        area: share * if dim == 2 { distance } else { distance * distance } / slope,
-                    });
-                }
-            }
-        }
     }
 }
 

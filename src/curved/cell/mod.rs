@@ -3,6 +3,7 @@
 mod contacts;
 mod directions;
 mod frame;
+mod hits;
 mod measure;
 mod rays;
 mod rivals;

@@ -28,12 +28,20 @@ pub struct Stretch {
 #[derive(Default)]
 pub struct RayCaster {
     pub stretches: Vec<Stretch>,
-    /// The rivals that may bound the present patch of rays, with the least distance at which they may.
-    chosen: Vec<(usize, f32)>,
+    /// What may bound all rays, those of the present large patch, and those of the small one.
+    choices: [Choice; 3],
     /// The distances between which some rival takes all of that patch.
     covered: Vec<[f32; 2]>,
     /// Where a rival's hole starts and ends on each ray of a packet, and its index.
     holes: Vec<([f32; LANES], [f32; LANES], f32)>,
+}
+
+#[derive(Default)]
+struct Choice {
+    /// Each with the least distance at which it may bound the rays.
+    rivals: Vec<(usize, f32)>,
+    /// From here on they are surely outside the cell.
+    end: f32,
 }
 
 /// A packet's directions, with the terms of a quadratic form in them.
@@ -102,22 +110,25 @@ impl RayCaster {
     #[inline(always)]
     pub fn cast<S: Simd>(&mut self, simd: S, rivals: &Rivals, reach: f32, directions: &Directions) {
         self.stretches.clear();
-        self.chosen.clear();
-        self.chosen.extend(rivals.all.iter().map(|rival| rival.near).enumerate());
-        let (per_tile, mut end) = (directions.packets.len() / directions.tiles.len().max(1), reach);
+        self.choices[0].rivals.clear();
+        self.choices[0].rivals.extend(rivals.all.iter().map(|rival| rival.near).enumerate());
+        self.choices[0].end = reach;
+        let deepest = directions.tiles.iter().filter(|tiles| !tiles.is_empty()).count();
+        let mut next = [(0, 0); 2];
         for (number, packet) in directions.packets.iter().enumerate() {
-            if let Some(tile) = directions.tiles.get(number / per_tile).filter(|_| number % per_tile == 0) {
-                end = self.choose_rivals(&Fan::new(simd, tile, rivals), rivals, reach);
+            for (depth, (tiles, (tile, start))) in
+                directions.tiles.iter().zip(&mut next).enumerate().take(deepest)
+            {
+                if number == *start {
+                    self.choose_rivals(&Fan::new(simd, &tiles[*tile], rivals), rivals, depth);
+                    (*tile, *start) = (*tile + 1, number + directions.packets.len() / tiles.len());
+                }
             }
-            let fan = Fan::new(simd, packet, rivals);
-            let kept = self.stretches.len();
+            let (fan, kept) = (Fan::new(simd, packet, rivals), self.stretches.len());
             // Should a ray be inside where the patch was taken to be covered, all rivals are asked.
-            if !self.cast_packet(&fan, number, rivals, end) && end < reach {
+            if !self.cast_packet(&fan, number, rivals, deepest) && self.choices[deepest].end < reach {
                 self.stretches.truncate(kept);
-                self.chosen.clear();
-                self.chosen.extend(rivals.all.iter().map(|rival| rival.near).enumerate());
-                end = reach;
-                self.cast_packet(&fan, number, rivals, end);
+                self.cast_packet(&fan, number, rivals, 0);
             }
         }
     }
@@ -125,53 +136,63 @@ impl RayCaster {
     /// From the rays around a patch: finds from where on it is surely outside the cell, and the
     /// rivals that may cut it before that.
     #[inline(always)]
-    fn choose_rivals<S: Simd>(&mut self, around: &Fan<S>, rivals: &Rivals, reach: f32) -> f32 {
-        let (limit, mut end) = (f32x8::splat(around.simd, 2.0 * reach), reach);
-        self.chosen.clear();
+    fn choose_rivals<S: Simd>(&mut self, around: &Fan<S>, rivals: &Rivals, depth: usize) {
+        let (wider, narrower) = self.choices.split_at_mut(depth + 1);
+        let (chosen, mut end) = (&mut narrower[0].rivals, wider[depth].end);
+        let limit = f32x8::splat(around.simd, 2.0 * wider[0].end);
+        chosen.clear();
         self.covered.clear();
-        for (index, rival) in rivals.all.iter().enumerate() {
+        for &(index, _) in &wider[depth].rivals {
+            let rival = &rivals.all[index];
             if rival.near >= end {
                 break;
             }
             let Roots { into, out, discriminant, slope, is_hole } = around.roots(rival);
             let is_cut = discriminant.simd_gt(0.0) & into.simd_ge(0.0);
             if rival.constant <= 0.0 {
-                self.chosen.push((index, 0.0));
+                chosen.push((index, 0.0));
             } else if is_cut.all_true() {
+                if into.simd_gt((1.01 + 0.5 * BULGE) * end).all_true() {
+                    continue;
+                }
                 let into = into.simd_lt(limit).select(into, limit);
                 let out = (is_hole & out.simd_lt(limit)).select(out, limit);
                 let (first, last) = (into.reduce_min(), into.reduce_max());
                 // The inverse of the distance is the smoother.
                 let bulge = 0.5 * BULGE * (1.0 / first - 1.0 / last) + 0.01 / first;
-                self.chosen.push((index, 1.0 / (1.0 / first + bulge)));
+                chosen.push((index, 1.0 / (1.0 / first + bulge)));
                 let cover = [1.0 / (1.0 / last - bulge).max(0.0), out.reduce_min()];
                 if cover[1] >= end { end = end.min(cover[0]) } else { self.covered.push(cover) }
             } else {
                 // Between the rays it may have roots that they miss, or nearer ones.
                 let (least, most) = (discriminant.reduce_min(), discriminant.reduce_max());
                 let greatest = most + BULGE * (most - least);
+                if greatest <= 0.0 {
+                    continue;
+                }
                 let (steepest, flattest) = (slope.reduce_min(), slope.reduce_max());
-                let nearness = greatest.max(0.0).sqrt() - steepest + 0.5 * BULGE * (flattest - steepest);
-                if greatest > 0.0 && nearness * end > rival.constant {
-                    self.chosen.push((index, rival.constant / nearness));
+                let nearness = greatest.sqrt() - steepest + 0.5 * BULGE * (flattest - steepest);
+                if nearness * end > rival.constant {
+                    chosen.push((index, rival.constant / nearness));
                 }
             }
         }
         while let Some(cover) = self.covered.iter().find(|cover| cover[0] < end && cover[1] >= end) {
             end = cover[0];
         }
-        self.chosen.retain(|&(_, nearest)| nearest < end);
-        end
+        chosen.retain(|&(_, nearest)| nearest < end);
+        narrower[0].end = end;
     }
 
-    /// Adds a packet's stretches up to `reach`, and returns whether all end before it.
+    /// Adds a packet's stretches up to the end of a choice, and returns whether all stop before it.
     #[inline(always)]
-    fn cast_packet<S: Simd>(&mut self, fan: &Fan<S>, packet: usize, rivals: &Rivals, reach: f32) -> bool {
+    fn cast_packet<S: Simd>(&mut self, fan: &Fan<S>, packet: usize, rivals: &Rivals, depth: usize) -> bool {
+        let Choice { rivals: ref chosen, end: reach } = self.choices[depth];
         let splat = |value: f32| f32x8::splat(fan.simd, value);
         let (mut start, mut end, mut first, mut last) =
             (splat(0.0), splat(reach), splat(AT_CENTRE), splat(AT_REACH));
         self.holes.clear();
-        for (count, &(index, _)) in self.chosen.iter().enumerate() {
+        for (count, &(index, _)) in chosen.iter().enumerate() {
             let rival = &rivals.all[index];
             if count % 4 == 3 && !end.simd_gt(rival.near).any_true() {
                 break;

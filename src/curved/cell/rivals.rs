@@ -41,14 +41,14 @@ pub struct Rivals {
     order: Vec<u64>,
 }
 
-fn entries(matrix: &Matrix3<f64>, scale: f64) -> [f32; 6] {
+pub fn symmetric_entries(matrix: &Matrix3<f64>, scale: f64) -> [f32; 6] {
     let entry = |row: usize, column: usize| (matrix[(row, column)] * scale) as f32;
     [entry(0, 0), entry(1, 1), entry(2, 2), entry(0, 1), entry(0, 2), entry(1, 2)]
 }
 
 /// `Q u`, for the entries of a symmetric Q.
 #[inline(always)]
-pub fn times_symmetric(&[xx, yy, zz, xy, xz, yz]: &[f32; 6], u: &Vector3<f32>) -> Vector3<f32> {
+fn times_symmetric(&[xx, yy, zz, xy, xz, yz]: &[f32; 6], u: &Vector3<f32>) -> Vector3<f32> {
     Vector3::new(
         xx * u.x + xy * u.y + xz * u.z,
         xy * u.x + yy * u.y + yz * u.z,
@@ -70,7 +70,7 @@ impl Rival {
         let scale = 1.0 / (linear.amax() + constant.abs() + square.amax()).max(f64::MIN_POSITIVE);
         let [cone, constant] = [(cone * scale) as f32, (constant * scale) as f32];
         Self {
-            square: entries(square, scale),
+            square: symmetric_entries(square, scale),
             linear: (linear * scale).cast().into(),
             cone,
             constant,
@@ -96,7 +96,7 @@ impl Rivals {
         let level = tree.law.of_square(own_constant + reach * (2.0 * own_linear.norm() + reach * longest))
             - own.weight;
         self.size = longest.sqrt();
-        self.length = entries(&own_square, 1.0 / longest);
+        self.length = symmetric_entries(&own_square, 1.0 / longest);
         let (found, size, home) =
             (&mut self.found, self.size, SiteImage { site: index as u32, shift: [0; 3] });
         found.clear();

@@ -1,8 +1,13 @@
 //! A cell's surface, faces and parts.
 
+use fearless_simd::{Level, dispatch, prelude::*};
+use nalgebra::Matrix3;
+
 use super::directions::{Directions, LANES};
+use super::hits::{dot_lanes, each_hit, sum_lanes, times_lanes};
 use super::measure::{CellFigures, MeasuredCell, Probe};
 use super::rays::Stretch;
+use super::rivals::symmetric_entries;
 use crate::base::DisjointSets;
 
 /// A piece with less than this share of its cell does not count as a part.
@@ -10,18 +15,19 @@ const LEAST_PART: f32 = 0.02;
 
 /// Of the cell that was measured last.
 pub fn survey_cell(probe: &Probe, dim: usize, cell: &MeasuredCell) -> CellFigures {
-    let (to_real, mut is_hit, mut surface) =
-        (cell.frame.inverse * cell.frame.axes.determinant(), vec![false; probe.rivals.all.len()], 0.0);
-    probe.each_hit(dim, cell.level, |hit| {
-        is_hit[hit.rival] = true;
-        surface += f64::from(hit.area) * (to_real * hit.normal.cast()).norm();
-    });
+    let block =
+        Matrix3::from_fn(|row, column| if row < dim { cell.frame.inverse[(row, column)] } else { 0.0 });
+    let (to_real, directions) =
+        (symmetric_entries(&block, 1.0 / block.amax()), Directions::of_level(dim, cell.level.into()));
+    let (mut is_hit, mut surface) = (vec![false; probe.rivals.all.len()], 0.0);
+    dispatch!(Level::new(), simd => each_hit(simd, &probe.rivals, &probe.rays.stretches, directions, #[inline(always)] |hits| {
+        let normals = times_lanes(&to_real, &hits.normals);
+        is_hit[hits.rival] = true;
+        surface += f64::from(sum_lanes(hits.lanes.select(hits.areas * dot_lanes(&normals, &normals).sqrt(), hits.areas)));
+    }));
+    let surface = surface * block.amax() * cell.frame.axes.determinant();
     let faces = is_hit.into_iter().filter(|&is_hit| is_hit).count() as u32;
-    CellFigures {
-        surface,
-        faces,
-        parts: count_parts(&probe.rays.stretches, dim, Directions::of_level(dim, cell.level.into())),
-    }
+    CellFigures { surface, faces, parts: count_parts(&probe.rays.stretches, dim, directions) }
 }
 
 /// Stretches are of one part if they start at the centre, or overlap on neighbouring rays.

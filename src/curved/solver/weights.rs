@@ -3,16 +3,17 @@
 //! A step may starve a few cells. Those get their weights back on their own, so that they need not
 //! hold up all the others.
 
+use rayon::prelude::*;
+
 use crate::curved::cell::{CellFrame, MeasuredCell, Probe};
 use crate::curved::diagram::CurvedDiagram;
 use crate::curved::site::Site;
 use crate::geometry::{ball_diameter, mean_eigenvalue};
 use crate::solving::{SolveError, solve_laplacian};
-use rayon::prelude::*;
 
 const MAX_STEPS: usize = 400;
 /// The likely error of the rays, as a share of the tolerance.
-pub const PRECISION: f64 = 0.2;
+pub const PRECISION: f64 = 0.17;
 /// A volume must be within the tolerance even if the rays are off by this many likely errors.
 const ALLOWANCE: f64 = 3.5;
 /// The rays' precision while the volumes are far off.
@@ -151,8 +152,11 @@ fn newton_step(
         diagram.cells.iter_mut().zip(&frames).for_each(|(cell, &frame)| (cell.frame, cell.level) = frame);
         diagram.update_all();
     };
-    for _ in 0..8 {
-        go(diagram, length);
+    for attempt in 0..8 {
+        match attempt {
+            0 => diagram.add_to_weights(&direction.iter().map(|change| length * change).collect::<Vec<_>>()),
+            _ => go(diagram, length),
+        }
         let starved = diagram.cells.iter().zip(&least).filter(|(cell, least)| cell.volume < **least).count();
         if 8 * starved <= targets.len() + 8
             && revive(diagram, &least, REVIVALS)

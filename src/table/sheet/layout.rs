@@ -32,7 +32,6 @@ pub struct Sheet {
     pub promised: Option<usize>,
     /// Whether its program measures only plane sections.
     pub is_section: bool,
-    pub is_from_oim: bool,
     pub convention: EulerConvention,
     pub assumptions: Vec<String>,
 }
@@ -58,12 +57,12 @@ impl Sheet {
             skipped: 0,
             promised: None,
             is_section: false,
-            is_from_oim: false,
+
             convention: EulerConvention::Bunge,
             assumptions: Vec::new(),
         };
         sheet.names = oim_headings(sheet.preamble());
-        sheet.is_from_oim = !sheet.names.is_empty();
+        let is_from_oim = !sheet.names.is_empty();
         if let Some((convention, count, names)) = vpsc_header(&sheet.text).filter(|_| sheet.names.is_empty())
         {
             (sheet.convention, sheet.promised, sheet.names) = (convention, Some(count), names);
@@ -80,7 +79,7 @@ impl Sheet {
             ));
         }
         settle_ambiguous_names(&mut sheet.names, &mut sheet.assumptions);
-        sheet.is_section = sheet.is_from_oim
+        sheet.is_section = is_from_oim
             || sheet
                 .names
                 .iter()
