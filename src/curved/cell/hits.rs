@@ -67,7 +67,7 @@ pub fn each_hit<S: Simd>(
                 let number = numbers[left.trailing_zeros() as usize];
                 let (rival, lanes) = (&rivals.all[number as usize], is_hit & met.simd_eq(number));
                 left &= !lanes.to_bitmask();
-                let [x, y, z] = times_lanes(&rival.square, &points);
+                let [x, y, z] = times_lanes(rival.bend(), &points);
                 let mut normals = [x + rival.linear[0], y + rival.linear[1], z + rival.linear[2]];
                 if rival.cone != 0.0 {
                     let pulled = times_lanes(&rivals.length, &rays);

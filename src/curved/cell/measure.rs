@@ -181,6 +181,7 @@ impl Probe {
             rays.cast(simd, rivals, reach, directions);
             sum_stretches(dim, directions, &rays.stretches, values) });
         let [volume, x, y, z, xx, yy, zz, xy, xz, yz] = moments.map(|sum| sum * directions.share());
+        let unseen = if rivals.has_needle { 0.4 / directions.count() as f64 } else { 0.0 };
         let integrals = Integrals {
             volume: volume / dim as f64,
             first: Vec3::new(x, y, z) / (dim + 1) as f64,
@@ -188,7 +189,7 @@ impl Probe {
         };
         RaySums {
             integrals,
-            error: directions.error_of_sum(values) / moments[0],
+            error: (directions.error_of_sum(values) / moments[0]).max(unseen),
             farthest: farthest.into(),
             is_cut_short: farthest >= reach,
         }

@@ -86,10 +86,19 @@ impl<S: Simd> Fan<S> {
 
     #[inline(always)]
     fn roots(&self, rival: &Rival) -> Roots<S> {
-        // Adding zero turns -0 into 0, which gives a flat rival's far root the right sign.
-        let (a, c, [x, y, z]) =
-            (self.quadratic(&rival.square) + 0.0, f32x8::splat(self.simd, rival.constant), self.direction);
-        let b = x * rival.linear[0] + y * rival.linear[1] + (z * rival.linear[2] + self.length * rival.cone);
+        let (c, [x, y, z]) = (f32x8::splat(self.simd, rival.constant), self.direction);
+        let (square, linear) =
+            (self.quadratic(&rival.square), x * rival.linear[0] + y * rival.linear[1] + z * rival.linear[2]);
+        let (a, b) = if rival.cone == 0.0 {
+            // Adding zero turns -0 into 0, which gives a flat rival's far root the right sign.
+            (square + 0.0, linear)
+        } else {
+            let cone = self.length * rival.cone;
+            (
+                f32x8::splat(self.simd, 0.0),
+                (linear * cone).simd_lt(0.0).select(square / (linear - cone), linear + cone),
+            )
+        };
         let discriminant = b * b - a * c;
         let (has_roots, is_falling) = (discriminant.simd_gt(0.0), b.simd_lt(0.0));
         let sum = discriminant.abs().sqrt() + b.abs();
@@ -161,7 +170,8 @@ impl RayCaster {
                 // The inverse of the distance is the smoother.
                 let bulge = 0.5 * BULGE * (1.0 / first - 1.0 / last) + 0.01 / first;
                 chosen.push((index, 1.0 / (1.0 / first + bulge)));
-                let cover = [1.0 / (1.0 / last - bulge).max(0.0), out.reduce_min()];
+                let (thinnest, thickest) = (1.0 / out.reduce_min(), 1.0 / out.reduce_max());
+let cover = [1.0 / (1.0 / last - bulge).max(0.0), 1.0 / (thinnest + BULGE * (thinnest - thickest))];
                 if cover[1] >= end { end = end.min(cover[0]) } else { self.covered.push(cover) }
             } else {
                 // Between the rays it may have roots that they miss, or nearer ones.

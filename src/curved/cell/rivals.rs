@@ -17,7 +17,8 @@ pub enum Opponent {
 /// The function `u Q u + 2 b u + 2 cone |x| + c`, in a cell's frame. Only Apollonius has a cone.
 #[derive(Clone, Copy, Debug)]
 pub struct Rival {
-    /// The entries xx, yy, zz, xy, xz and yz of Q.
+    /// The entries xx, yy, zz, xy, xz and yz of Q. With a cone, Q is zero, and these are of
+    /// `(b u)² - cone² |x|²`, which single precision could not get from its terms in a needle.
     pub square: [f32; 6],
     pub linear: [f32; 3],
     pub cone: f32,
@@ -37,6 +38,8 @@ pub struct Rivals {
     pub length: [f32; 6],
     /// That size.
     pub size: f64,
+    /// Whether one is a needle that points at the centre, and so may lie between two rays.
+    pub has_needle: bool,
     found: Vec<Rival>,
     order: Vec<u64>,
 }
@@ -65,6 +68,12 @@ fn eigenvalue_bounds(matrix: &Matrix3<f64>) -> [f64; 2] {
 }
 
 impl Rival {
+    /// The entries of Q.
+    #[inline(always)]
+    pub fn bend(&self) -> &[f32; 6] {
+        if self.cone == 0.0 { &self.square } else { &[0.0; 6] }
+    }
+
     #[inline]
     fn new(square: &Matrix3<f64>, linear: Vec3, cone: f64, constant: f64, near: f64, who: Opponent) -> Self {
         let scale = 1.0 / (linear.amax() + constant.abs() + square.amax()).max(f64::MIN_POSITIVE);
@@ -100,6 +109,8 @@ impl Rivals {
         let (found, size, home) =
             (&mut self.found, self.size, SiteImage { site: index as u32, shift: [0; 3] });
         found.clear();
+        let has_needle = &mut self.has_needle;
+        *has_needle = false;
         // Its own images may have another weight than the tree knows.
         let known = tree.sites()[index].weight;
         tree.search(
@@ -117,14 +128,22 @@ impl Rivals {
                     if lead >= distance && image != home {
                         found.push(Rival::new(&Matrix3::zeros(), Vec3::zeros(), 0.0, -1.0, 0.0, who));
                     } else if near < reach && -lead < distance {
-                        found.push(Rival::new(
+                        let mut rival = Rival::new(
                             &Matrix3::zeros(),
                             linear,
                             -lead * size,
                             square - lead * lead,
                             near,
                             who,
-                        ));
+                        );
+                        if rival.cone != 0.0 {
+                            rival.square = symmetric_entries(
+                                &(linear * linear.transpose() - own_square * (lead * lead)),
+                                rival.scale * rival.scale,
+                            );
+                        }
+                        *has_needle |= -lead > 0.98 * distance;
+                        found.push(rival);
                     }
                     return;
                 }
@@ -177,7 +196,7 @@ impl Rivals {
     /// A rival's function at a point, and half its gradient.
     #[inline(always)]
     pub fn value(&self, rival: &Rival, point: &Vector3<f32>) -> (f32, Vector3<f32>) {
-        let (mut linear, bent) = (Vector3::from(rival.linear), times_symmetric(&rival.square, point));
+        let (mut linear, bent) = (Vector3::from(rival.linear), times_symmetric(rival.bend(), point));
         if rival.cone != 0.0 {
             let pulled = times_symmetric(&self.length, point);
             linear += pulled * (rival.cone / pulled.dot(point).sqrt().max(f32::MIN_POSITIVE));
