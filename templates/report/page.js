@@ -46,12 +46,15 @@ function showPhase(phase, index) {
   phase.poles.forEach((family) => poleFigures(figures, family, textures));
 }
 
+const ratios = (lengths) => lengths.map((length) => length.toFixed(2)).join(" : ");
 summary.warnings.forEach((warning) => add(element("warnings"), "li", warning));
 table(element("facts"), [
   ["Box", `${size.map(brief).join(" × ")} ${unit}`],
   ["Periodic along", [..."xyz"].filter((_, axis) => summary.domain.periodic[axis]).join(", ") || "no axis"],
-  ["Grains", summary.grains],
+  ["Grains", `${summary.grains}, ${summary.tessellation}${summary.grains_in_parts ? `, ${summary.grains_in_parts} in several parts` : ""}`],
   ["Worst volume error", summary.max_volume_error],
+  ...(summary.points_in_own_grain ? [["Points of the map in their own grain", `${(100 * summary.points_in_own_grain).toFixed(1)} %`]] : []),
+  ...summary.phases.filter(({ shape }) => shape).map(({ name, shape }) => [`Aspect of ${name}`, `${ratios(shape.aspect)}, for a target of ${ratios(shape.target_aspect)}`]),
   ["Elements", summary.mesh.elements ? `${summary.mesh.elements} ${summary.mesh.element}` : "none"],
 ]);
 element("shown").textContent = (scene.length < summary.grains ? `The ${scene.length} grains nearest the origin, of ${summary.grains}. ` : "")

@@ -1,5 +1,6 @@
 """What the scripts here share: an output folder's tables, and the loop over folders."""
 
+import itertools
 import json
 import sys
 from pathlib import Path
@@ -21,9 +22,14 @@ def euler(grains):
 
 
 def owners(points, summary, grains):
-    """The cell of least power at each point, by brute force."""
+    """The cell of least cost at each point, by brute force."""
     size = np.array(summary["domain"]["size"])
-    generators = np.column_stack([grains[axis] for axis in "xyz"[: len(size)]])
-    offsets = points[:, None, : len(size)] - generators
-    offsets -= np.round(offsets / size) * size * summary["domain"]["periodic"]
-    return ((offsets**2).sum(2) - grains["weight"]).argmin(1)
+    dim, periods = len(size), size * summary["domain"]["periodic"]
+    offsets = points[:, None, :dim] - np.column_stack([grains[axis] for axis in "xyz"[:dim]])
+    offsets -= np.round(offsets / size) * periods
+    squares = (offsets**2).sum(2)
+    if summary["tessellation"] == "anisotropic":
+        matrices = np.array([[grains[f"a{min(i, j) + 1}{max(i, j) + 1}"] for j in range(dim)] for i in range(dim)])
+        images = [offsets + periods * shift for shift in itertools.product(range(-1, 2), repeat=dim)]
+        squares = np.min([np.einsum("pgi,ijg,pgj->pg", image, matrices, image) for image in images], axis=0)
+    return ((np.sqrt(squares) if summary["tessellation"] == "apollonius" else squares) - grains["weight"]).argmin(1)

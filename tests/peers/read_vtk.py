@@ -41,7 +41,9 @@ def check_cells(folder, summary, grains):
     is_plane = len(summary["domain"]["size"]) == 2
     parts = cross[:, 2] / 2 if is_plane else (cross * points[corners[ends[polygon]]]).sum(1) / 6
     grain = vtk_to_numpy(data.GetCellData().GetArray("grain"))[polygon] - 1
-    assert np.allclose(np.bincount(grain, parts), grains["volume"], rtol=1e-8, atol=0)
+    # Flat polygons only follow a curved cell.
+    tolerance = 1e-8 if summary["tessellation"] == "laguerre" else 0.05
+    assert np.allclose(np.bincount(grain, parts), grains["volume"], rtol=tolerance, atol=0)
 
 
 def check(folder, summary, grains):

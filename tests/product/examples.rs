@@ -217,3 +217,16 @@ fn lloyd_steps_stop_when_asked_and_voronoi_cells_have_no_weights() {
             .all(|row| (row["cz"] - 0.5).abs() < 1e-9 && row["aspect_ratio"] > 5.0)
     );
 }
+
+#[test]
+fn the_section_of_the_additive_steel_is_fitted() {
+    let steel = example("additive", &[]);
+    let shape = &steel.summary()["phases"][0]["shape"];
+    assert!(
+        (shape["aspect"][0].as_f64().unwrap() / shape["target_aspect"][0].as_f64().unwrap() - 1.0).abs()
+            < 0.05,
+        "{shape}"
+    );
+    let fit = example("ebsd/fit", &[&format!("ebsd.file={}", steel.path("job.out/section.ang").display())]);
+    assert!(fit.summary()["points_in_own_grain"].as_f64().unwrap() > 0.98);
+}

@@ -126,7 +126,7 @@ fn hdf5_maps() {
 #[test]
 fn jobs() {
     let check = |path: &Path| Job::load(path)?.check().map(drop);
-    let examples = ["mixed", "rolled", "twinned", "cylinder", "multilevel"]
+    let examples = ["mixed", "rolled", "twinned", "cylinder", "multilevel", "rolled-steel"]
         .map(|name| std::fs::read_to_string(repository(&format!("examples/{name}.yaml"))).unwrap());
     let templates = job_templates()
         .into_iter()
@@ -139,7 +139,12 @@ fn jobs() {
 
 #[test]
 fn stored_results() {
-    for (fixture, table) in [("twinned", "lamellae.csv"), ("multilevel", "cells.csv")] {
+    for (fixture, table) in [
+        ("twinned", "lamellae.csv"),
+        ("multilevel", "cells.csv"),
+        ("anisotropic", "job.yaml"),
+        ("apollonius", "job.yaml"),
+    ] {
         let (scratch, names) = (Scratch::new(), ["summary.json", "grains.csv", table]);
         let clean = |name: &str| {
             std::fs::read(repository("tests/fixtures/format-1").join(fixture).join(name)).unwrap()

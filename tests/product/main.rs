@@ -5,6 +5,8 @@ mod bad_input;
 mod calculix;
 mod command;
 mod crystals;
+mod curved_cells;
+mod curved_jobs;
 mod damask_rules;
 mod damask_solver;
 mod deck_rules;

@@ -28,6 +28,21 @@ fn folders(formats: &str) -> Vec<Scratch> {
         .collect()
 }
 
+fn curved_folders(formats: &str) -> Vec<Scratch> {
+    let kinds = [("anisotropic", "shape: {aspect: 3, axes: random}"), ("apollonius", "")];
+    let run = |(domain, (kind, shape))| {
+        Scratch::after(&format!(
+            "{{domain: {domain}, phases: [{{name: copper, grains: 15, volume: {{uniform: [1, 4]}}, {shape}}}], \
+         tessellation: {{type: {kind}}}, mesh: {{cells: 24}}, output: {{formats: {formats}}}}}"
+        ))
+    };
+    ["{size: [3, 4, 5], periodic: [true, true, false]}", "{size: [30, 20]}"]
+        .into_iter()
+        .flat_map(|domain| kinds.map(|kind| (domain, kind)))
+        .map(run)
+        .collect()
+}
+
 fn read_all(script: &str, folders: &[Scratch]) {
     let paths: Vec<_> = folders.iter().map(|scratch| scratch.path("job.out")).collect();
     let checked = python(
@@ -43,6 +58,7 @@ fn vtk_finds_the_volumes_and_arrays() {
         let mut folders = folders("[vtk]");
         folders
             .push(Scratch::after("{phases: [{grains: 4500}], mesh: {cells: 50}, output: {formats: [vtk]}}"));
+        folders.extend(curved_folders("[vtk]"));
         read_all("read_vtk.py", &folders);
     }
 }
@@ -86,6 +102,18 @@ fn can_check() -> bool {
 fn the_shared_checker_finds_no_fault_in_any_mesh() {
     if can_check() {
         folders("[abaqus]").iter().for_each(|scratch| assert_no_fault(scratch, &[]));
+    }
+}
+
+#[test]
+fn the_shared_checker_finds_no_fault_in_curved_grains() {
+    let (true, Some(checker)) = (can_check(), shared("tools/check_rve.py")) else { return };
+    for scratch in curved_folders("[abaqus, damask, vtk]") {
+        let found = python(&checker, &[scratch.path("job.out").as_os_str()]);
+        assert!(
+            found["faults"] == serde_json::json!([]) && found["cell_volume_error"].is_number(),
+            "{found}"
+        );
     }
 }
 

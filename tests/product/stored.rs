@@ -4,7 +4,13 @@ use crate::support::{Scratch, repository};
 
 #[test]
 fn format_1_folders_give_their_grains_back() {
-    for (name, kind) in [("twinned", "tet"), ("multilevel", "tri")] {
+    for (name, kind) in [
+        ("twinned", "tet"),
+        ("multilevel", "tri"),
+        ("packets", "voxel"),
+        ("anisotropic", "voxel"),
+        ("apollonius", "voxel"),
+    ] {
         let folder = repository("tests/fixtures/format-1").join(name);
         let scratch =
             Scratch::after(&format!("{{tessellation: {{from: {folder:?}}}, mesh: {{type: {kind}}}}}"));

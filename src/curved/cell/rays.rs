@@ -171,7 +171,8 @@ impl RayCaster {
                 let bulge = 0.5 * BULGE * (1.0 / first - 1.0 / last) + 0.01 / first;
                 chosen.push((index, 1.0 / (1.0 / first + bulge)));
                 let (thinnest, thickest) = (1.0 / out.reduce_min(), 1.0 / out.reduce_max());
-let cover = [1.0 / (1.0 / last - bulge).max(0.0), 1.0 / (thinnest + BULGE * (thinnest - thickest))];
+                let cover =
+                    [1.0 / (1.0 / last - bulge).max(0.0), 1.0 / (thinnest + BULGE * (thinnest - thickest))];
                 if cover[1] >= end { end = end.min(cover[0]) } else { self.covered.push(cover) }
             } else {
                 // Between the rays it may have roots that they miss, or nearer ones.
