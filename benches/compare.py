@@ -69,6 +69,34 @@ def scale(bench: Bench) -> None:
         print_row(name, *cells, f"{large.peak_bytes / 1e6:.0f}", voro_error(bench))
 
 
+def curved(bench: Bench) -> None:
+    print_header("Curved cells against PyAPD", "Case", "Grainsmith", "PyAPD", "Ratio")
+    subprocess.run([bench.python, "-m", "pip", "install", "--quiet", "pyapd"], check=True)
+    for grains, dim in ((500, 2), (200, 3)):
+        table = bench.work / "matrices.csv"
+        peer = timed([bench.python, bench.peers / "pyapd_weights.py", str(grains), str(dim), table])
+        theirs = peer.figures["seconds"]
+        job = tessellation(table, dim, periodic=False)
+        job["tessellation"]["lloyd_steps"] = 0
+        ours = bench.grainsmith(job, repeats=3).seconds
+        print_row(f"{grains} grains, {dim}D", f"{ours:.3f} s", f"{theirs:.1f} s", f"{theirs / ours:.0f}")
+
+    print_header("Curved cells against Laguerre's", "Case", "Grains", "Curved", "Laguerre", "Ratio", "Bytes a grain")
+    cases: list[tuple[str, str, dict[str, Any] | None]] = [
+        ("Apollonius", "apollonius", None),
+        ("4 : 2 : 1, tilt 10°", "anisotropic", {"aspect": [4, 2, 1], "spread": 0.2, "tilt": 10}),
+        ("3 : 1 : 1, random", "anisotropic", {"aspect": 3, "axes": "random"}),
+    ]
+    for grains in (5000, 50_000):
+        job = polycrystal(grains, {"type": "none"}, [])
+        convex = bench.grainsmith(job, repeats=3).seconds
+        for name, kind, shape in cases:
+            job["tessellation"], job["phases"][0]["shape"] = {"type": kind}, shape
+            run = bench.grainsmith(job)
+            cells = (f"{run.seconds:.1f} s", f"{convex:.2f} s", f"{run.seconds / convex:.0f}")
+            print_row(name, f"{grains:,}", *cells, f"{run.peak_bytes / grains:.0f}")
+
+
 def serial_share(bench: Bench) -> float:
     """The share of the samples of a two-thread run that fall in a millisecond when only one thread works."""
     data = bench.work / "perf.data"
@@ -143,7 +171,7 @@ def ebsd(bench: Bench) -> None:
     print_row(f"{points:,}", f"{runs[0].figures['grains']:,}", *cells)
 
 
-SECTIONS = {section.__name__: section for section in (geogram, scale, threads, voxels, tets, ebsd)}
+SECTIONS = {section.__name__: section for section in (geogram, scale, curved, threads, voxels, tets, ebsd)}
 
 
 def main() -> None:

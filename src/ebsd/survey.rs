@@ -44,7 +44,7 @@ impl Survey {
                     );
                 }
                 map.filter(filters[0], filters[1])?;
-                of_map(map, criteria)?
+                of_map(*map, criteria)?
             }
             Measurement::Table(table) => of_table(&table, &mut warnings)?,
         };

@@ -38,7 +38,8 @@ impl Step {
         if first * even as f64 > 0.999 {
             let interval = even.div_ceil(OUTPUTS);
             let increments = self.increments.unwrap_or(even.next_multiple_of(interval));
-            let output_interval = (1..=interval).rfind(|interval| increments % interval == 0).unwrap_or(1);
+            let output_interval =
+                (1..=interval).rfind(|&interval| increments.is_multiple_of(interval)).unwrap_or(1);
             return Schedule { increments, growth: 1.0, output_interval };
         }
         // A geometric series from the first increment to the usual one that fills the step.

@@ -15,15 +15,15 @@ use crate::tessellation::{
 
 /// Only Laguerre cells can still be cut into lamellae.
 enum Shapes {
-    Laguerre(LaguerreCells),
-    Curved(CurvedCells),
+    Laguerre(Box<LaguerreCells>),
+    Curved(Box<CurvedCells>),
 }
 
 impl Shapes {
     fn tessellation(&self) -> &dyn Tessellation {
         match self {
-            Self::Laguerre(cells) => cells,
-            Self::Curved(cells) => cells,
+            Self::Laguerre(cells) => cells.as_ref(),
+            Self::Curved(cells) => cells.as_ref(),
         }
     }
 }
@@ -34,9 +34,9 @@ pub fn generate_microstructure(mut recipe: Recipe, monitor: Monitor) -> Result<M
     let Recipe { seed, domain, unit, method, phases: recipes, points, .. } = recipe;
     let (mut cells, mut findings) = match method.kind.law() {
         None => build_laguerre(&domain, seeds, &targets, &method, seed, monitor)
-            .map(|(cells, findings)| (Shapes::Laguerre(cells), findings))?,
+            .map(|(cells, findings)| (Shapes::Laguerre(Box::new(cells)), findings))?,
         Some(law) => build_curved(law, &domain, (seeds, &points), &targets, &method, monitor)
-            .map(|(cells, findings)| (Shapes::Curved(cells), findings))?,
+            .map(|(cells, findings)| (Shapes::Curved(Box::new(cells)), findings))?,
     };
     findings.points_in_own_grain = share_in_own_grain(cells.tessellation(), &domain, &points);
     drop(points);
@@ -74,8 +74,8 @@ pub fn generate_microstructure(mut recipe: Recipe, monitor: Monitor) -> Result<M
         add_lamellae(cells, &mut grains, &by_phase, domain.dim, &mut Random::new(seed, Purpose::Lamellae, 0));
     }
     let tessellation: Box<dyn Tessellation> = match cells {
-        Shapes::Laguerre(cells) => Box::new(cells),
-        Shapes::Curved(cells) => Box::new(cells),
+        Shapes::Laguerre(cells) => cells,
+        Shapes::Curved(cells) => cells,
     };
     Ok(Microstructure { domain, unit, phases, grains, tessellation, findings })
 }

@@ -100,6 +100,7 @@ impl ShapeSource {
 
     /// A form for each of the grains that have these volumes.
     pub fn forms(self, dim: usize, phase: usize, volumes: &[f64], random: &mut Random) -> Vec<CellForm> {
+        let may_turn = dim == 2 && matches!(self, Self::Drawn { axes: OrientationSource::Random, .. });
         let spreads = match self {
             Self::Metrics(metrics) => return metrics.into_iter().map(CellForm::Metric).collect(),
             Self::Listed(spreads) => spreads,
@@ -116,7 +117,7 @@ impl ShapeSource {
             let longest = spread.view((0, 0), (dim, dim)).norm();
             let limited =
                 map_eigenvalues(dim, spread, |moment| moment.max(longest / (2.0 * MAX_ASPECT).powi(2)));
-            CellForm::Shape(ShapeGoal { spread: unimodular(dim, &limited), group: phase })
+            CellForm::Shape(ShapeGoal { spread: unimodular(dim, &limited), group: phase, may_turn })
         };
         spreads.par_iter().map(form).collect()
     }

@@ -139,7 +139,7 @@ fn two_apollonius_cells_meet_in_a_hyperboloid() {
 #[test]
 fn a_stiff_cell_inside_a_soft_one_is_an_ellipsoid() {
     let table =
-        "x,y,z,volume,a11,a12,a13,a22,a23,a33\n0.5,0.5,0.5,49,1,0,0,1,0,1\n0.5,0.5,0.5,1,2,0,0,5,0,17\n";
+        "x,y,z,volume,a11,a12,a13,a22,a23,a33\n0.5,0.5,0.5,49,1,0,0,1,0,1\n0.500001,0.5,0.5,1,2,0,0,5,0,17\n";
     let job = "{domain: {size: [1, 1, 1], periodic: false}, phases: [{table: two.csv}], tessellation: {lloyd_steps: 0}}";
     let rows = Scratch::new().write("two.csv", table).run(job).grains();
     let inner = 4.0 / 3.0 * PI * (rows[1]["weight"] - rows[0]["weight"]).powf(1.5) / 8.0;
@@ -153,7 +153,7 @@ fn a_stiff_cell_inside_a_soft_one_is_an_ellipsoid() {
 
 #[test]
 fn a_band_that_cuts_a_cell_in_two_is_reported() {
-    let table = "x,y,area,a11,a12,a22\n0.5,0.5,4,1,0,1\n0.5,0.5,1,1,0,30\n";
+    let table = "x,y,area,a11,a12,a22\n0.5,0.5,4,1,0,1\n0.51,0.5,1,1,0,30\n";
     let scratch = Scratch::new();
     scratch.write("two.csv", table).run("{domain: {size: [1, 1], periodic: false}, phases: [{table: two.csv}], tessellation: {lloyd_steps: 0}}");
     assert_eq!(scratch.grains().iter().map(|row| row["parts"]).collect::<Vec<_>>(), [2.0, 1.0]);

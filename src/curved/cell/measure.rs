@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use fearless_simd::{Level, dispatch, prelude::*};
-use nalgebra::Matrix3;
+use nalgebra::{Matrix3, Vector3};
 
 use super::directions::{Directions, LANES, RAY_LEVELS};
 use super::frame::CellFrame;
@@ -56,6 +56,8 @@ pub struct CellFigures {
     pub surface: f64,
     pub faces: u32,
     pub parts: u32,
+    /// With several parts, the centroid of the largest, from the generator.
+    pub core: Vector3<f32>,
 }
 
 /// The memory of one thread, which holds the last cell's rivals and rays.

@@ -1,7 +1,7 @@
 //! A cell's surface, faces and parts.
 
 use fearless_simd::{Level, dispatch, prelude::*};
-use nalgebra::Matrix3;
+use nalgebra::{Matrix3, Vector3};
 
 use super::directions::{Directions, LANES};
 use super::hits::{dot_lanes, each_hit, sum_lanes, times_lanes};
@@ -27,11 +27,14 @@ pub fn survey_cell(probe: &Probe, dim: usize, cell: &MeasuredCell) -> CellFigure
     }));
     let surface = surface * block.amax() * cell.frame.axes.determinant();
     let faces = is_hit.into_iter().filter(|&is_hit| is_hit).count() as u32;
-    CellFigures { surface, faces, parts: count_parts(&probe.rays.stretches, dim, directions) }
+    let (parts, core) = find_parts(&probe.rays.stretches, directions).unwrap_or((1, Vector3::zeros()));
+    CellFigures { surface, faces, parts, core: (cell.frame.centre + cell.frame.axes * core.cast()).cast() }
 }
 
+/// The number of parts and the centroid of the largest, if there are several.
 /// Stretches are of one part if they start at the centre, or overlap on neighbouring rays.
-fn count_parts(stretches: &[Stretch], dim: usize, directions: &Directions) -> u32 {
+fn find_parts(stretches: &[Stretch], directions: &Directions) -> Option<(u32, Vector3<f32>)> {
+    let dim = directions.dim;
     let on_rays = |stretch: &Stretch| {
         let Stretch { packet, ends: [starts, ends], .. } = *stretch;
         (0..LANES)
@@ -39,7 +42,7 @@ fn count_parts(stretches: &[Stretch], dim: usize, directions: &Directions) -> u3
             .filter(|(_, start, end)| start < end)
     };
     if stretches.iter().flat_map(on_rays).all(|(_, start, _)| start == 0.0) {
-        return 1;
+        return None;
     }
     let mut pieces: Vec<(usize, f32, f32)> = stretches.iter().flat_map(on_rays).collect();
     pieces.sort_by_key(|piece| piece.0);
@@ -61,10 +64,17 @@ fn count_parts(stretches: &[Stretch], dim: usize, directions: &Directions) -> u3
             None => overlapping.for_each(|other| sets.join(at as u32, other as u32)),
         }
     }
-    let mut volumes = vec![0.0; pieces.len()];
-    for (&(_, start, end), at) in pieces.iter().zip(0..) {
-        volumes[sets.first_of(at) as usize] += end.powi(dim as i32) - start.powi(dim as i32);
+    let mut parts = vec![(0.0, Vector3::zeros()); pieces.len()];
+    for (&(ray, start, end), at) in pieces.iter().zip(0..) {
+        let (part, moment) = (&mut parts[sets.first_of(at) as usize], |power: usize| {
+            (end.powi(power as i32) - start.powi(power as i32)) / power as f32
+        });
+        part.0 += moment(dim);
+        part.1 +=
+            Vector3::from(directions.packets[ray / LANES].map(|axis| axis[ray % LANES])) * moment(dim + 1);
     }
-    let least = LEAST_PART * volumes.iter().sum::<f32>();
-    volumes.into_iter().filter(|&volume| volume > least).count().max(1) as u32
+    let least = LEAST_PART * parts.iter().map(|part| part.0).sum::<f32>();
+    parts.retain(|part| part.0 > least);
+    let (volume, moment) = parts.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (parts.len() > 1).then(|| (parts.len() as u32, moment / *volume))
 }

@@ -1,5 +1,7 @@
 //! Lloyd steps for curved cells, and the like steps that bring them to measured centroids and shapes.
 
+use std::f64::consts::PI;
+
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
@@ -19,6 +21,9 @@ const MOST_EXAGGERATION: f64 = 1.6;
 /// A metric's axes differ from those of its shape by at most this factor.
 const MOST_BENDING: f64 = 1.6;
 
+/// A cell in several parts goes this far towards its largest, and gets this much stiffer.
+const RETREAT: f64 = 1.5;
+
 /// Where the centroids are given, each cell is brought to its shape. Otherwise that would make
 /// the cells ragged, and only the mean aspect of each group is kept.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +31,8 @@ pub struct ShapeGoal {
     /// The second moments, with a determinant of 1.
     pub spread: Matrix3<f64>,
     pub group: usize,
+    /// Whether any direction in the plane will do, so that it may take one that suits its neighbours.
+    pub may_turn: bool,
 }
 
 /// What the cells are to become.
@@ -48,6 +55,9 @@ pub fn solve_curved(
 ) -> Result<(), SolveError> {
     let mut exaggerations =
         vec![1.0; goals.shapes.iter().flatten().map(|shape| shape.group + 1).max().unwrap_or(0)];
+    // Cells that cross cut one another apart in a plane. In space they pass.
+    diagram.is_surveying =
+        settings.lloyd_steps > 0 && diagram.tree.domain.dim == 2 && goals.centroids.is_none();
     diagram.update_all();
     for step in 0..settings.lloyd_steps {
         report(step, 0.0)?;
@@ -65,6 +75,7 @@ pub fn solve_curved(
         advance(diagram, goals, &exaggerations, settings.damping, step < 2 && goals.centroids.is_none());
         diagram.update_all();
     }
+    diagram.is_surveying = false;
     match goals.volumes {
         Some(volumes) => fit_curved_volumes(diagram, volumes, settings.tolerance, &|error| {
             report(settings.lloyd_steps.saturating_sub(1), error)
@@ -118,17 +129,26 @@ fn advance(
             law.of_square(centroid.dot(&(site.metric * centroid)) + (site.metric * cell.spread).trace())
         };
         let before = mean_cost(site, &cell.centroid);
+        let is_split = cell.figures.parts > 1;
+        let centre =
+            if is_split { cell.centroid.lerp(&cell.figures.core.cast(), RETREAT) } else { cell.centroid };
         let step = goals
             .centroids
-            .map_or(cell.centroid, |wanted| domain.shortest(wanted[index] - site.position - cell.centroid))
+            .map_or(centre, |wanted| domain.shortest(wanted[index] - site.position - cell.centroid))
             * damping;
         site.position += step;
-        if let Some(Some(ShapeGoal { spread, group })) = goals.shapes.get(index) {
+        if let Some(Some(ShapeGoal { spread, group, may_turn })) = goals.shapes.get(index) {
             site.metric = match goals.centroids {
                 Some(_) => bent_towards(domain.dim, &site.metric, &cell.spread, spread, damping),
                 None => {
-                    let size = mean_eigenvalue(domain.dim, &site.metric);
-                    map_eigenvalues(domain.dim, spread, |moment| {
+                    let size =
+                        mean_eigenvalue(domain.dim, &site.metric) * if is_split { RETREAT } else { 1.0 };
+                    let spread = if *may_turn {
+                        turned_into_place(spread, &site.metric, &cell.spread, damping)
+                    } else {
+                        *spread
+                    };
+                    map_eigenvalues(domain.dim, &spread, |moment| {
                         size * libm::pow(moment, -exaggerations[*group])
                     })
                 }
@@ -151,6 +171,22 @@ fn advance(
         (cell.level, cell.error) = (0, 0.0);
     };
     tree.change(|sites| sites.par_iter_mut().zip(cells).enumerate().for_each(advance_one));
+}
+
+/// A plane shape, turned from the metric's long axis past that of the cell with the second moments `spread`.
+fn turned_into_place(
+    shape: &Matrix3<f64>,
+    metric: &Matrix3<f64>,
+    spread: &Matrix3<f64>,
+    damping: f64,
+) -> Matrix3<f64> {
+    let direction = |moments: &Matrix3<f64>| 0.5 * libm::atan2(2.0 * moments.m12, moments.m11 - moments.m22);
+    let present = direction(&-metric);
+    let (sin, cos) = libm::sincos(
+        present + 2.0 * damping * libm::remainder(direction(spread) - present, PI) - direction(shape),
+    );
+    let turn = Matrix3::new(cos, -sin, 0.0, sin, cos, 0.0, 0.0, 0.0, 1.0);
+    turn * shape * turn.transpose()
 }
 
 /// The metric, stretched as a cell with the second moments `spread` would have to be to get `shape`.

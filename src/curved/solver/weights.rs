@@ -81,7 +81,7 @@ pub fn fit_curved_volumes(
             let is_measured = diagram.cells.iter().all(|cell| cell.error <= 0.3 * tolerance);
             return if is_measured { Ok(()) } else { Err(SolveError::Unmeasurable { tolerance }) };
         }
-        diagram.precision = 0.4 * diagram.precision;
+        diagram.precision *= 0.4;
         diagram.update_all();
     }
     Err(SolveError::NotConverged { reached: goal.misfit(diagram).worst, tolerance })

@@ -13,7 +13,7 @@ use crate::input::LineBlocks;
 use crate::table::{GrainTable, ReadOptions};
 
 pub enum Measurement {
-    Map(Map),
+    Map(Box<Map>),
     Table(Box<GrainTable>),
 }
 
@@ -30,11 +30,11 @@ pub fn read_measurement(
     };
     if let Some(raw) = raw {
         warn_of_keys_for_tables(path, options, warnings);
-        return raw.finish(path, options, warnings).map(Measurement::Map);
+        return raw.finish(path, options, warnings).map(|map| Measurement::Map(Box::new(map)));
     }
     let table = GrainTable::read(path, options, warnings)?;
     match map_of_table(&table) {
-        Some(raw) => raw.finish(path, options, warnings).map(Measurement::Map),
+        Some(raw) => raw.finish(path, options, warnings).map(|map| Measurement::Map(Box::new(map))),
         None => Ok(Measurement::Table(Box::new(table))),
     }
 }

@@ -85,8 +85,8 @@ fn by_quota(parts: &[(f64, Distribution)], power: i32, by_volume: bool) -> Sampl
     // Positive reals sort as their bits do.
     let (mut due, mut starts) = (BinaryHeap::new(), Vec::new());
     Box::new(move |random| {
-        for part in starts.len()..parts.len() {
-            let (value, lead) = (samplers[part](random), random.unit());
+        for (part, sampler) in samplers.iter_mut().enumerate().skip(starts.len()) {
+            let (value, lead) = (sampler(random), random.unit());
             starts.push((0.0, lead));
             due.push(Reverse(((lead * duration(part, value)).to_bits(), part, value.to_bits())));
         }

@@ -143,7 +143,7 @@ impl Tessellation for CurvedCells {
 
     fn shape(&self, grain: GrainId, _: Vec3) -> GrainShape {
         let (cell, dim) = (self.cell(grain), self.diagram.tree.domain.dim);
-        let CellFigures { surface, faces, parts } = cell.figures;
+        let CellFigures { surface, faces, parts, .. } = cell.figures;
         GrainShape {
             surface,
             sphericity: sphericity(dim, cell.volume, surface).min(1.0),

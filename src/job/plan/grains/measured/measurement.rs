@@ -48,7 +48,7 @@ impl Measured {
             ..spec.read_options()?
         };
         let table = match read_measurement(&spec.file, &options, warnings).under_key("file")? {
-            Measurement::Map(map) => return Self::from_map(map, spec, unit, warnings),
+            Measurement::Map(map) => return Self::from_map(*map, spec, unit, warnings),
             Measurement::Table(table) => table,
         };
         require!(

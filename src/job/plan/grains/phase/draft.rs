@@ -132,7 +132,7 @@ impl PhaseDraft {
         require!(
             method.kind == ShapeKind::Laguerre || self.keys.lamellae.is_none(),
             "lamellae",
-            "need convex grains, and these cells are curved"
+            "are only for `type: laguerre`, and these cells are curved"
         );
         if method.kind != ShapeKind::Anisotropic {
             require!(self.keys.shape.is_none(), "shape", "needs `tessellation.type: anisotropic`");
