@@ -3,8 +3,6 @@
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
-use smallvec::SmallVec;
-
 use crate::geometry::{Vec3, bounding_box};
 
 /// Rays that are cast together.
@@ -61,16 +59,22 @@ impl Directions {
                     if ray + step < count { ray + step } else { ray.checked_sub(step)? },
                 ])
             };
-            let mut pairs: SmallVec<[[usize; 2]; 32]> = steps.iter().filter_map(pair).collect();
-            let closeness = |pair: &[usize; 2]| (all[pair[0]] + all[pair[1]]).dot(&all[ray]);
-            pairs.select_nth_unstable_by(1, |a, b| closeness(b).total_cmp(&closeness(a)));
-            [pairs[0][0], pairs[0][1], pairs[1][0], pairs[1][1]].map(|other| other as u32)
+            let mut best = [(f64::MIN, [ray; 2]); 2];
+            for pair in steps.iter().filter_map(pair) {
+                let found = ((all[pair[0]] + all[pair[1]]).dot(&all[ray]), pair);
+                if found.0 > best[1].0 {
+                    best = if found.0 > best[0].0 { [found, best[0]] } else { [best[0], found] };
+                }
+            }
+            [best[0].1[0], best[0].1[1], best[1].1[0], best[1].1[1]].map(|other| other as u32)
         };
-        let mut order: Vec<usize> = (0..count).collect();
+
         let large = if dim == 2 { (count / 96).min(16) } else { (count / 24).min(32) };
         let large = if large >= [4, 32][dim - 2] { large } else { 0 };
         let small = if dim == 3 && count >= 3072 { (count / 96).clamp(128, 1024) } else { 0 };
-        group_into_patches(&mut order, &all);
+        let mut keys: Vec<u64> = (0..count as u64).collect();
+        group_into_patches(&mut keys, &all);
+        let order: Vec<usize> = keys.into_iter().map(|key| key as u32 as usize).collect();
         let mut places = vec![0; count];
         order.iter().zip(0..).for_each(|(&ray, place)| places[ray] = place);
         let sorted: Vec<Vec3> = order.iter().map(|&ray| all[ray]).collect();
@@ -110,27 +114,31 @@ fn packet(rays: &[Vec3]) -> Packet {
 }
 
 /// Orders rays so that each half is a compact patch, and so each half of that, down to the packets.
-fn group_into_patches(rays: &mut [usize], all: &[Vec3]) {
-    let [low, high] = bounding_box(rays.iter().map(|&ray| all[ray]));
-    let (axis, middle) = ((high - low).imax(), rays.len() / 2);
-    let by_place = |&a: &usize, &b: &usize| all[a][axis].total_cmp(&all[b][axis]).then(a.cmp(&b));
-    if rays.len() <= FEWEST[0] {
-        return rays.sort_unstable_by(by_place);
+/// A ray's number is the lower half of its key.
+fn group_into_patches(keys: &mut [u64], all: &[Vec3]) {
+    let [low, high] = bounding_box(keys.iter().map(|&key| all[key as u32 as usize]));
+    let (axis, middle) = ((high - low).imax(), keys.len() / 2);
+    for key in keys.iter_mut() {
+        let ray = *key as u32;
+        *key = u64::from(((all[ray as usize][axis] + 1.0) * 2e9) as u32) << 32 | u64::from(ray);
     }
-    rays.select_nth_unstable_by(middle, by_place);
-    rays.chunks_mut(middle).for_each(|half| group_into_patches(half, all));
+    if keys.len() <= FEWEST[0] {
+        return keys.sort_unstable();
+    }
+    keys.select_nth_unstable(middle);
+    keys.chunks_mut(middle).for_each(|half| group_into_patches(half, all));
 }
 
 /// The middle of a patch, and directions whose polygon, or whose arc, holds it.
 fn surrounding(dim: usize, rays: &[Vec3]) -> [Vec3; LANES] {
     let middle = rays.iter().sum::<Vec3>().normalize();
     let across = middle.cross(&if middle.z.abs() < 0.9 { Vec3::z() } else { Vec3::x() }).normalize();
-    let sideways = |ray: &Vec3| ray / ray.dot(&middle) - middle;
+    let sideways: Vec<Vec3> = rays.iter().map(|ray| ray / ray.dot(&middle) - middle).collect();
     let corner = |lane: usize| {
         let (sin, cos) = libm::sincos(TAU * lane as f64 / (LANES - 1) as f64);
         let outwards = across * cos + middle.cross(&across) * sin;
-        let extent = rays.iter().map(|ray| sideways(ray).dot(&outwards)).fold(0.0, f64::max);
-        let width = || rays.iter().map(|ray| sideways(ray).norm()).fold(0.0, f64::max);
+        let extent = sideways.iter().map(|ray| ray.dot(&outwards)).fold(0.0, f64::max);
+        let width = || sideways.iter().map(Vec3::norm).fold(0.0, f64::max);
         let offset = match (dim, lane) {
             (2, _) => across * width() * (2.0 * lane as f64 / (LANES - 1) as f64 - 1.0),
             (_, 0) => Vec3::zeros(),
