@@ -41,6 +41,8 @@ pub struct MeasuredCell {
     pub volume: f64,
     /// The likely relative error of the volume.
     pub error: f64,
+    /// That which the rays left, before any change was foreseen.
+    pub ray_error: f64,
     /// From the generator.
     pub centroid: Vec3,
     /// The second moments about the centroid, over the volume.
@@ -90,6 +92,7 @@ impl MeasuredCell {
             level: 0,
             volume: 0.0,
             error: 0.0,
+            ray_error: 0.0,
             centroid: frame.centre,
             spread,
             contacts: Vec::new(),
@@ -126,17 +129,20 @@ impl Probe {
         let (mut reframings, mut widenings, mut is_gathered) = (0, 0, false);
         // The error falls by these powers of the number of rays.
         let finer = |cell: &MeasuredCell| {
-            let doublings = libm::log2(cell.error / precision) / if dim == 2 { 2.0 } else { 1.2 };
+            let doublings = libm::log2(cell.ray_error / precision) / if dim == 2 { 2.0 } else { 1.2 };
             (cell.level + (doublings.ceil() as u8).clamp(1, 4)).min(most)
         };
-        cell.level =
-            if (3.0 * precision..0.02).contains(&cell.error) { finer(cell) } else { cell.level.min(most) };
+        cell.level = if (3.0 * precision..0.02).contains(&cell.ray_error) {
+            finer(cell)
+        } else {
+            cell.level.min(most)
+        };
         loop {
             if !std::mem::replace(&mut is_gathered, true) {
                 self.rivals.gather(tree, index, own, &cell.frame);
             }
             let RaySums { integrals, error, farthest, is_cut_short } = self.cast(dim, cell);
-            (cell.searched, cell.error) = (cell.frame.reach, error);
+            (cell.searched, cell.error, cell.ray_error) = (cell.frame.reach, error, error);
             cell.volume = integrals.volume * cell.frame.axes.determinant();
             if cell.volume <= 0.0 {
                 return cell.volume = 0.0;

@@ -168,7 +168,7 @@ fn advance(
             reach: cell.frame.reach.max(CellFrame::USUAL_REACH),
             ..cell.fitting_frame(law, domain.dim)
         };
-        (cell.level, cell.error) = (0, 0.0);
+        (cell.level, cell.ray_error) = (0, 0.0);
     };
     tree.change(|sites| sites.par_iter_mut().zip(cells).enumerate().for_each(advance_one));
 }

@@ -71,7 +71,12 @@ pub fn fit_curved_volumes(
         if !approach(diagram, goal, report)? && goal.misfit(diagram).worst > 0.5 {
             break;
         }
-        diagram.precision = if rough < 20.0 * finest { finest } else { rough / 10.0 };
+        diagram.precision = match rough / finest {
+            20.0.. => rough / 10.0,
+            // The roughest rays leave more of a change than the finest could foresee.
+            5.0.. if rough == ROUGH_PRECISION => rough / 3.0,
+            _ => finest,
+        };
         diagram.update_all();
     }
     let goal = VolumeGoal { targets, tolerance, allowance: ALLOWANCE };

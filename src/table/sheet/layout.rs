@@ -120,8 +120,12 @@ impl Sheet {
         let chosen: Vec<String> = chosen.collect();
         let opening = self.opening();
         let mut best = None;
-        let may_name = |line: &str| !chosen.is_empty() || line.bytes().any(|byte| !b"0123456789.,;+-eE \t\r".contains(&byte));
-for (at, &(_, line)) in opening.iter().enumerate().filter(|(_, (_, line))| line.len() < 1 << 16 && may_name(line)) {
+        let may_name = |line: &str| {
+            !chosen.is_empty() || line.bytes().any(|byte| !b"0123456789.,;+-eE \t\r".contains(&byte))
+        };
+        for (at, &(_, line)) in
+            opening.iter().enumerate().filter(|(_, (_, line))| line.len() < 1 << 16 && may_name(line))
+        {
             let below = opening[at + 1..]
                 .iter()
                 .take(100)
