@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::cell::{CellFrame, MeasuredCell, Probe, find_contacts, survey_cell};
+use super::cell::{CellFrame, CompactFrame, MeasuredCell, Probe, find_contacts, survey_cell};
 use super::site::Law;
 use super::tree::SiteTree;
 use crate::geometry::{Label, Vec3};
@@ -34,8 +34,8 @@ impl CurvedDiagram {
         Self { tree, cells, precision, is_surveying: false, cells_computed: 0 }
     }
 
-    fn frames(&self) -> Vec<CellFrame> {
-        self.cells.iter().map(|cell| cell.frame).collect()
+    fn frames(&self) -> Vec<CompactFrame> {
+        self.cells.iter().map(|cell| cell.frame.compact()).collect()
     }
 
     pub fn update_all(&mut self) {

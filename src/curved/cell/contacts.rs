@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use nalgebra::Vector3;
 
 use super::directions::{Directions, LANES};
-use super::frame::CellFrame;
+use super::frame::CompactFrame;
 use super::hits::{FrameView, Hits, dot_lanes, each_hit, sum_lanes, times_lanes};
 use super::measure::{Contact, MeasuredCell, Probe};
 use super::rivals::{Opponent, Rival, Rivals};
@@ -25,7 +25,7 @@ pub fn find_contacts(
     probe: &Probe,
     tree: &SiteTree,
     index: usize,
-    frames: &[CellFrame],
+    frames: &[CompactFrame],
     cell: &mut MeasuredCell,
 ) {
     let (frame, rivals, directions) =
@@ -35,7 +35,7 @@ pub fn find_contacts(
     dispatch!(Level::new(), simd => each_hit(simd, rivals, &probe.rays.stretches, directions, #[inline(always)] |hits| {
         let Rival { who: Opponent::Site(image), scale, cone, .. } = rivals.all[hits.rival] else { return };
         if places[hits.rival] == u32::MAX {
-            let view = FrameView::new(frame, &(position - tree.position(image)), &frames[image.site as usize]);
+            let view = FrameView::new(frame, &(position - tree.position(image)), &frames[image.site as usize].expand());
             places[hits.rival] = tallies.len() as u32;
             tallies.push(Tally { site: image.site, view, coupling: 0.0, farthest: (-1.0, Vector3::zeros()) });
         }
@@ -45,15 +45,16 @@ pub fn find_contacts(
     tallies.sort_unstable_by(|a, b| a.site.cmp(&b.site).then(b.farthest.0.total_cmp(&a.farthest.0)));
     let contact = |images: &[Tally]| {
         let Tally { site, view, farthest, .. } = &images[0];
-        let (other, seen) = (&frames[*site as usize], view.turn * farthest.1 + view.shift);
+        let (other, seen) = (frames[*site as usize].expand(), view.turn * farthest.1 + view.shift);
         Contact {
             site: *site,
             coupling: images.iter().map(|tally| tally.coupling).sum(),
             witness: (other.centre + other.axes * seen.cast()).cast().into(),
         }
     };
-    cell.contacts.clear();
-    cell.contacts.extend(tallies.chunk_by(|a, b| a.site == b.site).map(contact));
+    let by_site = || tallies.chunk_by(|a, b| a.site == b.site);
+    cell.contacts = Vec::with_capacity(by_site().count());
+    cell.contacts.extend(by_site().map(contact));
 }
 
 impl Tally {

@@ -1,6 +1,6 @@
 //! Coordinates in which a cell is about a unit ball.
 
-use nalgebra::Matrix3;
+use nalgebra::{Matrix3, Vector3};
 
 use crate::geometry::{Vec3, ball_diameter, map_eigenvalues, unimodular};
 
@@ -13,6 +13,27 @@ pub struct CellFrame {
     pub inverse: Matrix3<f64>,
     /// The radius within which the cell is looked for.
     pub reach: f64,
+}
+
+/// A frame in a third of the memory, for a copy of all of them.
+#[derive(Clone, Copy)]
+pub struct CompactFrame {
+    centre: Vector3<f32>,
+    axes: Matrix3<f32>,
+    reach: f32,
+}
+
+impl CompactFrame {
+    #[inline]
+    pub fn expand(&self) -> CellFrame {
+        let axes: Matrix3<f64> = self.axes.cast();
+        CellFrame {
+            centre: self.centre.cast(),
+            axes,
+            inverse: axes.try_inverse().unwrap_or_default(),
+            reach: self.reach.into(),
+        }
+    }
 }
 
 impl CellFrame {
@@ -31,6 +52,10 @@ impl CellFrame {
     pub fn of_metric(dim: usize, centre: Vec3, metric: &Matrix3<f64>, volume: f64) -> Self {
         let shape = unimodular(dim, metric).try_inverse().unwrap_or_default();
         Self::new(dim, centre, &(shape * (ball_diameter(dim, volume).powi(2) / (4 * dim + 8) as f64)))
+    }
+
+    pub fn compact(&self) -> CompactFrame {
+        CompactFrame { centre: self.centre.cast(), axes: self.axes.cast(), reach: self.reach as f32 }
     }
 
     /// The coordinates of an offset from the generator.

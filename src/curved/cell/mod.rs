@@ -10,7 +10,7 @@ mod rivals;
 mod survey;
 
 pub use contacts::find_contacts;
-pub use frame::CellFrame;
+pub use frame::{CellFrame, CompactFrame};
 pub use measure::{CellFigures, MeasuredCell, Probe};
 pub use rivals::{Rival, Rivals};
 pub use survey::survey_cell;

@@ -159,7 +159,9 @@ fn advance(
         }
         match goals.volumes {
             Some(volumes) if is_afresh => {
-                site.weight = neutral_weight(law, domain.dim, &site.metric, volumes[index])
+                // In full, large Apollonius cells would hide many small ones.
+                let share = if law == Law::Apollonius { 0.6 } else { 1.0 };
+                site.weight = share * neutral_weight(law, domain.dim, &site.metric, volumes[index]);
             }
             Some(_) => site.weight += mean_cost(site, &cell.centroid) - before,
             None => {}

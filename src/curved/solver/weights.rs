@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use crate::curved::cell::{CellFrame, MeasuredCell, Probe};
+use crate::curved::cell::{CompactFrame, MeasuredCell, Probe};
 use crate::curved::diagram::CurvedDiagram;
 use crate::curved::site::Site;
 use crate::geometry::{ball_diameter, mean_eigenvalue};
@@ -149,12 +149,17 @@ fn newton_step(
     let least: Vec<f64> =
         volumes.iter().zip(targets).map(|(volume, target)| 0.2 * volume.min(*target)).collect();
     let weights: Vec<f64> = diagram.tree.sites().iter().map(|site| site.weight).collect();
-    let frames: Vec<(CellFrame, u8)> = diagram.cells.iter().map(|cell| (cell.frame, cell.level)).collect();
+    let frames: Vec<(CompactFrame, u8)> =
+        diagram.cells.iter().map(|cell| (cell.frame.compact(), cell.level)).collect();
     let go = |diagram: &mut CurvedDiagram, length: f64| {
         diagram.tree.change(|sites| {
             (0..sites.len()).for_each(|at| sites[at].weight = weights[at] + length * direction[at])
         });
-        diagram.cells.iter_mut().zip(&frames).for_each(|(cell, &frame)| (cell.frame, cell.level) = frame);
+        diagram
+            .cells
+            .iter_mut()
+            .zip(&frames)
+            .for_each(|(cell, (frame, level))| (cell.frame, cell.level) = (frame.expand(), *level));
         diagram.update_all();
     };
     for attempt in 0..8 {

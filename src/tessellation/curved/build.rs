@@ -22,18 +22,15 @@ const FIT_DAMPING: f64 = 0.6;
 pub fn build_curved(
     law: Law,
     domain: &Domain,
-    (seeds, points): (Seeds, &[LabelledPoint]),
+    (mut seeds, points): (Seeds, &[LabelledPoint]),
     volumes: &[f64],
     method: &Method,
     monitor: Monitor,
 ) -> std::result::Result<(CurvedCells, Findings), BuildError> {
     let (order, dim) = (spatial_order(&seeds.starts), domain.dim);
-    let (starts, targets, forms) = (
-        gather(&seeds.starts, &order),
-        gather(volumes, &order),
-        if seeds.forms.is_empty() { Vec::new() } else { gather(&seeds.forms, &order) },
-    );
-    let (metrics, shapes) = first_metrics(dim, &forms, &targets, method);
+    let (starts, targets) = (gather(&seeds.starts, &order), gather(volumes, &order));
+    let (metrics, shapes) =
+        first_metrics(dim, &in_order(std::mem::take(&mut seeds.forms), &order), &targets, method);
     let is_fit = method.centroid_steps.is_some();
     let site = |at: usize| {
         let weight = match &seeds.weights {
@@ -44,9 +41,9 @@ pub fn build_curved(
         Site { position: starts[at], metric: metrics[at], weight }
     };
     let mut sites: Vec<Site> = (0..order.len()).map(site).collect();
-    let mut frames: Vec<CellFrame> = (&metrics, &targets)
+    let mut frames: Vec<CellFrame> = (metrics, &targets)
         .into_par_iter()
-        .map(|(metric, &volume)| CellFrame::of_metric(dim, Vec3::zeros(), metric, volume))
+        .map(|(metric, &volume)| CellFrame::of_metric(dim, Vec3::zeros(), &metric, volume))
         .collect();
     let tell = |done: usize, total: usize, detail: &str| {
         monitor.progress("tessellating", done, total.max(1), detail).map_err(|_| SolveError::Stopped)
@@ -94,6 +91,10 @@ pub fn build_curved(
     let diagrams = diagram.cells_computed as f64 / cells.len() as f64;
     drop(diagram);
     Ok((CurvedCells::new(law, domain, cells, diagrams), findings))
+}
+
+fn in_order(forms: Vec<CellForm>, order: &[u32]) -> Vec<CellForm> {
+    if forms.is_empty() { forms } else { gather(&forms, order) }
 }
 
 /// Each cell's matrix, and the shape that it is to keep.
