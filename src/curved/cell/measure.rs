@@ -159,8 +159,8 @@ impl Probe {
             let drift = lever
                 .max(0.5 * (scaled_block(dim, &about_centre, (dim + 2) as f64) - Matrix3::identity()).norm());
             // Few hits make a cell look thinner than it is.
-            let has_drifted = drift > DRIFT && error < 0.2;
-            let must_widen = is_cut_short && widenings < 40;
+            let has_drifted = drift > DRIFT && error < if cell.level < 2 { 0.1 } else { 0.2 };
+            let must_widen = is_cut_short && widenings < 40 && (error < 0.1 || cell.level >= most.min(2));
             // A thin frame that only grew would take in a great many sites along its length.
             if has_drifted && if must_widen { frame.reach > 3.0 } else { reframings < 3 } {
                 cell.frame = cell.fitting_frame(tree.law, dim);
@@ -172,7 +172,7 @@ impl Probe {
                 (cell.frame.reach, widenings, is_gathered) = (1.5 * cell.frame.reach, widenings + 1, false);
             } else if !is_gathered {
                 continue;
-            } else if error > precision && cell.level < most {
+            } else if (error > precision || is_cut_short && widenings < 40) && cell.level < most {
                 cell.level = finer(cell);
             } else {
                 return cell.frame.reach = REACH_MARGIN * farthest;

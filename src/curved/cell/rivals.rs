@@ -124,7 +124,10 @@ impl Rivals {
                 let (linear, square) = (axes * pulled, offset.dot(&pulled));
                 if tree.law == Law::Apollonius {
                     let (lead, distance) = (other.weight - own.weight, square.sqrt());
-                    let near = 0.5 * (distance - lead).max(0.0) / size;
+                    // How fast the rival gains on it, at most, along a unit of the frame.
+                    let gain =
+                        linear.norm() + lead * if lead > 0.0 { size } else { linear.norm() / distance };
+                    let near = if lead < distance { 0.5 * (square - lead * lead) / gain } else { 0.0 };
                     if lead >= distance && image != home {
                         found.push(Rival::new(&Matrix3::zeros(), Vec3::zeros(), 0.0, -1.0, 0.0, who));
                     } else if near < reach && -lead < distance {
