@@ -160,6 +160,13 @@ impl CurvedDiagram {
             block.end_row();
             block
         };
-        Laplacian { blocks: self.links().fold_chunks_with(BLOCK, RowBlock::default(), add_row).collect() }
+        let trimmed = |mut block: RowBlock| {
+            block.columns.shrink_to_fit();
+            block.couplings.shrink_to_fit();
+            block
+        };
+        Laplacian {
+            blocks: self.links().fold_chunks_with(BLOCK, RowBlock::default(), add_row).map(trimmed).collect(),
+        }
     }
 }

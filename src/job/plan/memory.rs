@@ -6,7 +6,7 @@ use crate::base::{Error, Result};
 use crate::geometry::Label;
 
 /// The memory of a curved cell, over that of a Laguerre cell.
-pub const CURVED_CELL: f64 = 3.0;
+pub const CURVED_CELL: f64 = 4.0;
 
 pub const MAX_GRAINS: usize = 100_000_000;
 

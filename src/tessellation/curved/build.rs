@@ -4,7 +4,7 @@ use nalgebra::Matrix3;
 use rayon::prelude::*;
 
 use super::cells::{CurvedCells, SolvedCell};
-use crate::base::{GrainId, Monitor, Purpose, Random};
+use crate::base::{GrainId, Monitor, Purpose, Random, release_freed};
 use crate::curved::{
     CellFrame, CellGoals, CurvedDiagram, Law, MeasuredCell, ROUGH_PRECISION, ShapeGoal, Site, SiteTree,
     fit_to_points, neutral_weight, solve_curved,
@@ -49,6 +49,7 @@ pub fn build_curved(
         monitor.progress("tessellating", done, total.max(1), detail).map_err(|_| SolveError::Stopped)
     };
 
+    release_freed();
     let mut settings = method.settings.clone();
     if law == Law::Anisotropic && method.centroid_steps > Some(0) && !points.is_empty() {
         frames.iter_mut().zip(&starts).for_each(|(frame, &start)| frame.centre = start);
@@ -89,7 +90,8 @@ pub fn build_curved(
         ..Findings::default()
     };
     let diagrams = diagram.cells_computed as f64 / cells.len() as f64;
-    drop(diagram);
+    drop((diagram, shapes));
+    release_freed();
     Ok((CurvedCells::new(law, domain, cells, diagrams), findings))
 }
 
