@@ -16,14 +16,14 @@ use crate::geometry::{Polygons, Vec3};
 /// The most nodes along a side of the grid, in 2D and in 3D.
 const MOST_NODES: [usize; 2] = [500, 64];
 
-type Local = Vector3<f32>;
+type FramePoint = Vector3<f32>;
 
 /// The tangent planes in one box.
 #[derive(Default)]
 struct Tangents {
     normals: Matrix3<f32>,
-    offsets: Local,
-    points: Local,
+    offsets: FramePoint,
+    points: FramePoint,
     count: f32,
 }
 
@@ -64,22 +64,24 @@ pub fn cell_polygons(diagram: &CurvedDiagram, index: usize, across: f64, transla
 type Face = SmallVec<[u32; 4]>;
 
 impl Contour<'_> {
-    fn point(&self, node: [usize; 3]) -> Local {
-        Local::from_fn(|axis, _| (node[axis] as f32 - 0.5 * (self.nodes[axis] - 1) as f32) * self.spacing)
+    fn point(&self, node: [usize; 3]) -> FramePoint {
+        FramePoint::from_fn(|axis, _| {
+            (node[axis] as f32 - 0.5 * (self.nodes[axis] - 1) as f32) * self.spacing
+        })
     }
 
-    fn is_taken(&self, rival: &Rival, point: &Local) -> bool {
+    fn is_taken(&self, rival: &Rival, point: &FramePoint) -> bool {
         self.rivals.value(rival, point).0 < 0.0
     }
 
     /// The rivals that may take a point.
-    fn near(&self, point: &Local) -> impl Iterator<Item = &Rival> {
+    fn near(&self, point: &FramePoint) -> impl Iterator<Item = &Rival> {
         let distance = point.norm();
         self.rivals.all.iter().take_while(move |rival| rival.near <= distance)
     }
 
     /// Where the way from a point inside to one outside leaves the cell, and the normal there.
-    fn crossing(&self, inside: Local, mut outside: Local) -> (Local, Local) {
+    fn crossing(&self, inside: FramePoint, mut outside: FramePoint) -> (FramePoint, FramePoint) {
         let (mut normal, start) = (outside - inside, outside);
         for rival in self.near(&start) {
             if self.is_taken(rival, &outside) {
@@ -95,7 +97,7 @@ impl Contour<'_> {
     }
 
     /// The vertices and the faces, which in 2D are edges with the cell on their left.
-    fn trace(&self, dim: usize, reach: f32) -> (Vec<Local>, Vec<Face>) {
+    fn trace(&self, dim: usize, reach: f32) -> (Vec<FramePoint>, Vec<Face>) {
         let [across, up, deep] = self.nodes;
         let (node_of, strides) =
             (|at: usize| [at % across, at / across % up, at / across / up], [1, across, across * up]);
@@ -153,9 +155,10 @@ impl Contour<'_> {
 }
 
 /// The triangles that the edges wind around.
-fn fill(vertices: &[Local], edges: &[Face]) -> Vec<Face> {
+fn fill(vertices: &[FramePoint], edges: &[Face]) -> Vec<Face> {
     let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
-    let point = |vertex: &Local| spade::mitigate_underflow(Point2::new(vertex.x.into(), vertex.y.into()));
+    let point =
+        |vertex: &FramePoint| spade::mitigate_underflow(Point2::new(vertex.x.into(), vertex.y.into()));
     let Ok(handles) =
         vertices.iter().map(|vertex| mesh.insert(point(vertex))).collect::<std::result::Result<Vec<_>, _>>()
     else {
@@ -169,7 +172,7 @@ fn fill(vertices: &[Local], edges: &[Face]) -> Vec<Face> {
         mesh.try_add_constraint(from, to);
     }
     let is_enclosed = |triangle: &Face| {
-        let middle = triangle.iter().map(|&corner| vertices[corner as usize]).sum::<Local>() / 3.0;
+        let middle = triangle.iter().map(|&corner| vertices[corner as usize]).sum::<FramePoint>() / 3.0;
         let crossings = edges.iter().map(|edge| [0, 1].map(|end| vertices[edge[end] as usize] - middle));
         let winding =
             crossings.filter(|[a, b]| (a.y > 0.0) != (b.y > 0.0) && (a.cross(b).z > 0.0) == (b.y > 0.0));

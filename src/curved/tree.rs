@@ -100,6 +100,7 @@ impl SiteTree {
         change(&mut self.sites);
         let domain = &self.domain;
         self.sites.iter_mut().for_each(|site| site.position = domain.wrap(site.position).0);
+        self.levels.clear();
         self.levels = vec![
             self.sites
                 .par_chunks(FAN)
@@ -126,7 +127,7 @@ impl SiteTree {
 
     /// Visits every image that costs at most `level` somewhere within `half` of `centre` along each
     /// axis, and some others. `visit` may lower the level.
-    #[inline]
+    #[inline(always)]
     pub fn search(
         &self,
         centre: &Vec3,

@@ -11,10 +11,10 @@ mod shares;
 mod sizes;
 mod texture;
 
-pub use generate::generate_microstructure;
+pub use generate::{generate_microstructure, place_generators};
 pub use lamellae::{Lamellae, packet_of};
 pub use phase::{AngleHistogram, POLE_FIGURE_SAMPLES, Phase, Reference};
-pub use placement::{PlacementSpec, place_generators};
+pub use placement::PlacementSpec;
 pub use polycrystal::{Grain, Microstructure};
 pub use recipe::{PhaseRecipe, Recipe};
 pub use shapes::{GrainShapeSpec, ShapeSource};

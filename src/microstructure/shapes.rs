@@ -132,16 +132,12 @@ fn drawn(
     tilt: f64,
     random: &mut Random,
 ) -> Matrix3<f64> {
-    let (variance, shortest) =
-        (libm::log1p(spread * spread), (0..dim).rfind(|&axis| lengths[axis] == lengths.rows(0, dim).min()));
-    let mut factor = |axis: usize| {
-        if shortest == Some(axis) {
-            1.0
-        } else {
-            libm::exp(variance.sqrt() * random.normal() - 0.5 * variance)
-        }
-    };
-    let lengths = Vec3::from_fn(|axis, _| lengths[axis] * factor(axis));
+    let (variance, longest) = (libm::log1p(spread * spread), lengths.max());
+    // The shortest axes are the measure of the others. Of a round shape, the last one is.
+    let varies = |axis: usize| lengths[axis] > 1.0 || longest == 1.0 && axis + 1 < dim;
+    let mut factor = || libm::exp(variance.sqrt() * random.normal() - 0.5 * variance);
+    let lengths =
+        Vec3::from_fn(|axis, _| if varies(axis) { lengths[axis] * factor() } else { lengths[axis] });
     let scatter = Vec3::from_fn(|_, _| random.normal()) * tilt;
     let turn = match dim {
         2 => {

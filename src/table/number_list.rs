@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::sheet::looks_numeric;
+use super::sheet::{is_comment, looks_numeric};
 use crate::base::{Error, Result};
 use crate::input::{parse_number, read_text, split_fields};
 
@@ -13,7 +13,7 @@ pub fn read_number_columns(path: &Path, warnings: &mut Vec<String>) -> Result<Ve
     let (text, _) = read_text(path, MAX_MEGABYTES, warnings)?;
     let lines = (1..)
         .zip(text.lines().map(str::trim))
-        .filter(|(_, line)| !line.trim_matches([',', ';']).is_empty() && !line.starts_with(['#', '%']));
+        .filter(|(_, line)| !line.trim_matches([',', ';']).is_empty() && !is_comment(line));
     let starts_with_number = |line: &str| {
         line.split(['\t', ';', ',', ' ']).next().is_some_and(|first| looks_numeric(first.trim_matches('"')))
     };

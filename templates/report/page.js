@@ -46,7 +46,7 @@ function showPhase(phase, index) {
   phase.poles.forEach((family) => poleFigures(figures, family, textures));
 }
 
-const ratios = (lengths) => lengths.map((length) => length.toFixed(2)).join(" : ");
+const ratios = (lengths) => lengths.map((length) => length.toFixed(2)).join("\u00a0:\u00a0");
 summary.warnings.forEach((warning) => add(element("warnings"), "li", warning));
 table(element("facts"), [
   ["Box", `${size.map(brief).join(" × ")} ${unit}`],

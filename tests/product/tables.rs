@@ -100,3 +100,14 @@ fn a_faulty_or_ambiguous_table_is_refused_with_its_line() {
         .write("t.csv", "x,y,volume\n0,0.5,1\n1,0.5,1\n")
         .refuses("{domain: {size: [1, 1]}, phases: [{table: t.csv}]}", &["coincident"]);
 }
+
+#[test]
+fn a_row_that_starts_with_a_spreadsheet_error_is_no_comment() {
+    let scratch = Scratch::new();
+    scratch
+        .write("t.csv", "volume,x,y,z\n1,1,1,1\n#DIV/0!,2,2,2\n1,3,3,3\n")
+        .refuses(&job("t.csv"), &["line 3", "#DIV/0!"]);
+    scratch
+        .write("sizes.txt", "3\n#N/A\n5\n")
+        .refuses("phases: [{grains: 4, diameter: {list: {file: sizes.txt}}}]", &["line 2"]);
+}

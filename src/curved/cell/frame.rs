@@ -10,12 +10,12 @@ pub struct CellFrame {
     pub centre: Vec3,
     /// Symmetric. In 2D its last row and column are those of the identity.
     pub axes: Matrix3<f64>,
-    pub inverse: Matrix3<f64>,
+
     /// The radius within which the cell is looked for.
     pub reach: f64,
 }
 
-/// A frame in a third of the memory, for a copy of all of them.
+/// A frame in half the memory, for a copy of all of them.
 #[derive(Clone, Copy)]
 pub struct CompactFrame {
     centre: Vector3<f32>,
@@ -26,13 +26,7 @@ pub struct CompactFrame {
 impl CompactFrame {
     #[inline]
     pub fn expand(&self) -> CellFrame {
-        let axes: Matrix3<f64> = self.axes.cast();
-        CellFrame {
-            centre: self.centre.cast(),
-            axes,
-            inverse: axes.try_inverse().unwrap_or_default(),
-            reach: self.reach.into(),
-        }
+        CellFrame { centre: self.centre.cast(), axes: self.axes.cast(), reach: self.reach.into() }
     }
 }
 
@@ -45,7 +39,7 @@ impl CellFrame {
         // A few rays may have found no thickness at all.
         let least = 1e-6 * spread.view((0, 0), (dim, dim)).amax();
         let axes = map_eigenvalues(dim, spread, |moment| (moment.max(least) * (dim + 2) as f64).sqrt());
-        Self { centre, axes, inverse: axes.try_inverse().unwrap_or_default(), reach: Self::USUAL_REACH }
+        Self { centre, axes, reach: Self::USUAL_REACH }
     }
 
     /// That of the ellipsoid with the shape of a metric, and this volume.
@@ -58,10 +52,15 @@ impl CellFrame {
         CompactFrame { centre: self.centre.cast(), axes: self.axes.cast(), reach: self.reach as f32 }
     }
 
+    #[inline]
+    pub fn inverse(&self) -> Matrix3<f64> {
+        self.axes.try_inverse().unwrap_or_default()
+    }
+
     /// The coordinates of an offset from the generator.
     #[inline]
     pub fn local(&self, offset: &Vec3) -> Vec3 {
-        self.inverse * (offset - self.centre)
+        self.inverse() * (offset - self.centre)
     }
 
     /// Half the sides of the box around its reach.

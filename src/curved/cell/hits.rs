@@ -103,7 +103,11 @@ pub struct FrameView {
 impl FrameView {
     /// `offset` goes from the other's generator to ours.
     pub fn new(ours: &CellFrame, offset: &Vec3, other: &CellFrame) -> Self {
-        Self { turn: (other.inverse * ours.axes).cast(), shift: other.local(&(offset + ours.centre)).cast() }
+        let inverse = other.inverse();
+        Self {
+            turn: (inverse * ours.axes).cast(),
+            shift: (inverse * (offset + ours.centre - other.centre)).cast(),
+        }
     }
 
     /// How far out each hit is there, squared. Zero in the other lanes.

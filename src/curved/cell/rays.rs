@@ -38,7 +38,7 @@ pub struct RayCaster {
 
 #[derive(Default)]
 struct Choice {
-    /// Each with the least distance at which it may bound the rays.
+    /// Each with the least distance at which it may bound the rays, in that order.
     rivals: Vec<(usize, f32)>,
     /// From here on they are surely outside the cell.
     end: f32,
@@ -151,9 +151,9 @@ impl RayCaster {
         let limit = f32x8::splat(around.simd, 2.0 * wider[0].end);
         chosen.clear();
         self.covered.clear();
-        for &(index, _) in &wider[depth].rivals {
+        for &(index, nearest) in &wider[depth].rivals {
             let rival = &rivals.all[index];
-            if rival.near >= end {
+            if nearest >= end {
                 break;
             }
             let Roots { into, out, discriminant, slope, is_hole } = around.roots(rival);
@@ -192,6 +192,7 @@ impl RayCaster {
             end = cover[0];
         }
         chosen.retain(|&(_, nearest)| nearest < end);
+        chosen.sort_unstable_by_key(|&(index, nearest)| (nearest.to_bits(), index));
         narrower[0].end = end;
     }
 
@@ -203,9 +204,9 @@ impl RayCaster {
         let (mut start, mut end, mut first, mut last) =
             (splat(0.0), splat(reach), splat(AT_CENTRE), splat(AT_REACH));
         self.holes.clear();
-        for (count, &(index, _)) in chosen.iter().enumerate() {
+        for (count, &(index, nearest)) in chosen.iter().enumerate() {
             let rival = &rivals.all[index];
-            if count % 4 == 3 && !end.simd_gt(rival.near).any_true() {
+            if count % 2 == 1 && !end.simd_gt(nearest).any_true() {
                 break;
             }
             let (Roots { into, out, discriminant, is_hole, .. }, number) =

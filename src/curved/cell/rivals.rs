@@ -117,6 +117,7 @@ impl Rivals {
             &centre,
             &frame.half_box(domain.dim),
             level + (own.weight - known).max(0.0),
+            #[inline(always)]
             |image, _| {
                 let other = if image.site == home.site { own } else { &tree.sites()[image.site as usize] };
                 let (offset, who) = (centre - tree.position(image), Opponent::Site(image));

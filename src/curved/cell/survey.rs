@@ -15,8 +15,8 @@ const LEAST_PART: f32 = 0.02;
 
 /// Of the cell that was measured last.
 pub fn survey_cell(probe: &Probe, dim: usize, cell: &MeasuredCell) -> CellFigures {
-    let block =
-        Matrix3::from_fn(|row, column| if row < dim { cell.frame.inverse[(row, column)] } else { 0.0 });
+    let inverse = cell.frame.inverse();
+    let block = Matrix3::from_fn(|row, column| if row < dim { inverse[(row, column)] } else { 0.0 });
     let (to_real, directions) =
         (symmetric_entries(&block, 1.0 / block.amax()), Directions::of_level(dim, cell.level.into()));
     let (mut is_hit, mut surface) = (vec![false; probe.rivals.all.len()], 0.0);

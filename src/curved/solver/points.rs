@@ -73,7 +73,7 @@ impl Model {
     fn site(&self, dim: usize) -> Site {
         let (square, frame) = (self.square(), &self.frame);
         let lowest = -square.try_inverse().unwrap_or_default() * self.linear();
-        let metric = frame.inverse * square * frame.inverse;
+        let metric = frame.inverse() * square * frame.inverse();
         let weight = -(self.coefficients[9] + self.linear().dot(&lowest));
         Site {
             position: frame.centre + frame.axes * lowest,
@@ -157,7 +157,7 @@ pub fn fit_to_points(
 fn competitors(tree: &SiteTree, models: &[Model], &(point, own): &(Vec3, u32)) -> SmallVec<[Claim; 4]> {
     let claim = |site: u32| {
         let frame = &models[site as usize].frame;
-        Claim { site, local: (frame.inverse * tree.domain.shortest(point - frame.centre)).cast().into() }
+        Claim { site, local: (frame.inverse() * tree.domain.shortest(point - frame.centre)).cast().into() }
     };
     let mut found = SmallVec::<[(f64, u32); 16]>::new();
     tree.search(

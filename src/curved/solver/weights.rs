@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use crate::base::release_freed;
 use crate::curved::cell::{CompactFrame, MeasuredCell, Probe};
 use crate::curved::diagram::CurvedDiagram;
 use crate::curved::site::Site;
@@ -145,7 +146,10 @@ fn newton_step(
         .collect();
 
     let direction = solve_for_changes(diagram, changes, &volumes, before.worst);
-
+    // The matrix is gone, and other threads could not use its memory.
+    if targets.len() > 10_000 {
+        release_freed();
+    }
     let least: Vec<f64> =
         volumes.iter().zip(targets).map(|(volume, target)| 0.2 * volume.min(*target)).collect();
     let weights: Vec<f64> = diagram.tree.sites().iter().map(|site| site.weight).collect();

@@ -40,8 +40,11 @@ fn is_blank(line: &str) -> bool {
     line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c))
 }
 
-fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%'])
+/// A row that starts with a spreadsheet's error is still a row.
+pub fn is_comment(line: &str) -> bool {
+    let (line, errors) =
+        (line.trim_start(), ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"]);
+    line.starts_with(['#', '%']) && !errors.iter().any(|error| line.starts_with(error))
 }
 
 impl Sheet {

@@ -5,7 +5,7 @@ mod numbers;
 mod roles;
 mod values;
 
-pub use layout::Sheet;
+pub use layout::{Sheet, is_comment};
 pub use numbers::looks_numeric;
 pub use roles::Roles;
 pub use values::ColumnValues;

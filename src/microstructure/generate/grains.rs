@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::lamellae::add_lamellae;
-use super::polycrystal::{Grain, Microstructure};
-use super::recipe::{PhaseRecipe, Recipe};
-use super::texture::{PhaseGraph, orient_grains};
 use crate::base::{GrainId, Monitor, Purpose, Random, release_freed};
 use crate::geometry::{Domain, axis_ratios, mean_ratios};
+use crate::microstructure::lamellae::add_lamellae;
+use crate::microstructure::polycrystal::{Grain, Microstructure};
+use crate::microstructure::recipe::{PhaseRecipe, Recipe};
+use crate::microstructure::texture::{PhaseGraph, orient_grains};
 use crate::tessellation::{
     BuildError, CellForm, CurvedCells, LabelledPoint, LaguerreCells, Seeds, Tessellation, build_curved,
     build_laguerre,

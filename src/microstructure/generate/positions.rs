@@ -3,9 +3,9 @@
 //! Each band and cluster gets the volume of the grains that are put in it. A phase that is
 //! wholly random fills the rest; the random part of a mixture is spread over everything.
 
-use super::keys::{Bands, Clusters, Gradient, Peak, Placement};
 use crate::base::{Purpose, Random};
 use crate::geometry::{Domain, Vec3, ball_diameter};
+use crate::microstructure::placement::{Bands, Clusters, Gradient, Peak, Placement};
 use crate::microstructure::recipe::PhaseRecipe;
 use crate::microstructure::shares::{largest_first, share_out};
 
