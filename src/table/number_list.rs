@@ -7,8 +7,9 @@ use crate::base::{Error, Result};
 use crate::input::{parse_number, read_text, split_fields};
 
 const MAX_MEGABYTES: usize = 256;
+const WEIGHT_NAMES: [&str; 6] = ["count", "weight", "freq", "fraction", "number", "share"];
 
-/// The columns. Lines of text above the first numbers are its header.
+/// The columns. Lines of text above the first numbers are its header. Weights come last.
 pub fn read_number_columns(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>>> {
     let (text, _) = read_text(path, MAX_MEGABYTES, warnings)?;
     let lines = (1..)
@@ -34,6 +35,21 @@ pub fn read_number_columns(path: &Path, warnings: &mut Vec<String>) -> Result<Ve
         .unwrap_or(b' ');
     let mut columns =
         vec![Vec::new(); split_fields(rows[0].1.trim_end_matches([',', ';']), delimiter).count()];
+    if let Some(&(number, line)) = header.last() {
+        let names: Vec<String> = split_fields(line, delimiter).map(str::to_lowercase).collect();
+        let is_weight =
+            |name: &String| WEIGHT_NAMES.iter().any(|word| name.trim_matches('"').starts_with(word));
+        if columns.len() > 1 && names.len() == columns.len() && is_weight(&names[0]) {
+            return Err(Error::at_line(path, number, "the sizes must come first, and their weights last"));
+        }
+        // A first row with a bad number looks like one more line of the header.
+        if header.len() > 1 || names.iter().any(|name| looks_numeric(name)) {
+            warnings.push(format!(
+                "{}: line {number}, `{line:.60}`, was taken for a header, and not for a row",
+                path.display()
+            ));
+        }
+    }
     for &(number, line) in rows {
         let fields = split_fields(line.trim_end_matches([',', ';']), delimiter);
         let values: Option<Vec<f64>> =

@@ -111,3 +111,13 @@ fn a_row_that_starts_with_a_spreadsheet_error_is_no_comment() {
         .write("sizes.txt", "3\n#N/A\n5\n")
         .refuses("phases: [{grains: 4, diameter: {list: {file: sizes.txt}}}]", &["line 2"]);
 }
+
+#[test]
+fn a_file_of_sizes_is_not_misread_in_silence() {
+    let (scratch, job) = (Scratch::new(), "phases: [{grains: 4, diameter: {list: {file: sizes.csv}}}]");
+    scratch
+        .write("sizes.csv", "Count,Diameter\n10,2.5\n30,4\n")
+        .refuses(job, &["line 1", "sizes must come first"]);
+    assert!(scratch.write("sizes.csv", "diameter,count\nn/a,10\n4,30\n").run(job).warns("line 2, `n/a,10`"));
+    assert!(!scratch.write("sizes.csv", "diameter,count\n2.5,10\n4,30\n").run(job).warns("header"));
+}
