@@ -114,8 +114,7 @@ impl Contour<'_> {
         };
         let inside: Vec<bool> = (0..across * up * deep).map(is_inside).collect();
         // A box goes by its lowest node.
-        let (mut numbers, mut boxes, mut faces) =
-            (FxHashMap::default(), Vec::<(usize, Tangents)>::new(), Vec::new());
+        let (mut numbers, mut boxes, mut faces) = (FxHashMap::default(), Vec::<Tangents>::new(), Vec::new());
         for at in (0..inside.len()).filter(|&at| inside[at]) {
             for (axis, is_upwards) in (0..dim).flat_map(|axis| [(axis, false), (axis, true)]) {
                 let other = if is_upwards { at + strides[axis] } else { at - strides[axis] };
@@ -128,10 +127,10 @@ impl Contour<'_> {
                     if dim == 2 { &[low - u, low] } else { &[low - u - v, low - v, low, low - u] };
                 let mut number_of = |&lowest: &usize| {
                     let number = *numbers.entry(lowest).or_insert_with(|| {
-                        boxes.push((lowest, Tangents::default()));
+                        boxes.push(Tangents::default());
                         boxes.len() - 1
                     });
-                    let tangents = &mut boxes[number].1;
+                    let tangents = &mut boxes[number];
                     tangents.normals += normal * normal.transpose();
                     tangents.offsets += normal * normal.dot(&point);
                     (tangents.points, tangents.count) = (tangents.points + point, tangents.count + 1.0);
@@ -144,7 +143,7 @@ impl Contour<'_> {
                 faces.push(face);
             }
         }
-        let vertex = |(_, tangents): &(usize, Tangents)| {
+        let vertex = |tangents: &Tangents| {
             let mean = tangents.points / tangents.count;
             // The small pull towards the mean decides what the planes leave open.
             let inverse = (tangents.normals + Matrix3::identity() * 0.01).try_inverse().unwrap_or_default();

@@ -52,6 +52,8 @@ struct Claim {
 /// One site's quadratic, in the frame of its measured grain.
 struct Model {
     frame: CellFrame,
+    /// Of the frame's axes, which every claim needs.
+    inverse: Matrix3<f64>,
     coefficients: Coefficients,
     last_step: Coefficients,
 }
@@ -73,7 +75,7 @@ impl Model {
     fn site(&self, dim: usize) -> Site {
         let (square, frame) = (self.square(), &self.frame);
         let lowest = -square.try_inverse().unwrap_or_default() * self.linear();
-        let metric = frame.inverse() * square * frame.inverse();
+        let metric = self.inverse * square * self.inverse;
         let weight = -(self.coefficients[9] + self.linear().dot(&lowest));
         Site {
             position: frame.centre + frame.axes * lowest,
@@ -118,7 +120,12 @@ pub fn fit_to_points(
 ) -> Result<Vec<Site>, SolveError> {
     let mut models: Vec<Model> = frames
         .iter()
-        .map(|&frame| Model { frame, coefficients: Model::FIRST, last_step: Coefficients::zeros() })
+        .map(|&frame| Model {
+            frame,
+            inverse: frame.inverse(),
+            coefficients: Model::FIRST,
+            last_step: Coefficients::zeros(),
+        })
         .collect();
     let sites_of = |models: &[Model]| models.iter().map(|model| model.site(domain.dim)).collect();
     for round in 0..ROUNDS {
@@ -156,8 +163,8 @@ pub fn fit_to_points(
 /// The point's own site, and then the cheapest others.
 fn competitors(tree: &SiteTree, models: &[Model], &(point, own): &(Vec3, u32)) -> SmallVec<[Claim; 4]> {
     let claim = |site: u32| {
-        let frame = &models[site as usize].frame;
-        Claim { site, local: (frame.inverse() * tree.domain.shortest(point - frame.centre)).cast().into() }
+        let Model { frame, inverse, .. } = &models[site as usize];
+        Claim { site, local: (inverse * tree.domain.shortest(point - frame.centre)).cast().into() }
     };
     let mut found = SmallVec::<[(f64, u32); 16]>::new();
     tree.search(
