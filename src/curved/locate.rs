@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::site::{Law, Site, SiteImage};
 use super::tree::SiteTree;
-use crate::geometry::Vec3;
+use crate::geometry::{HalfSpace, Vec3};
 
 const BINS_PER_SITE: f64 = 3.0;
 
@@ -115,4 +115,24 @@ fn cost_and_gradient(law: Law, site: &Site, offset: &Vec3) -> (f64, Vec3) {
         bare - site.weight,
         pulled * if law == Law::Apollonius { 1.0 / bare.max(f64::MIN_POSITIVE) } else { 2.0 },
     )
+}
+
+/// The plane that stands for the surface on which two sites cost the same: its unit normal, from the
+/// first to the second, and how far it lies ahead of `point`. Each site comes with the middle of its cell.
+pub fn bisector(tree: &SiteTree, sites: [(usize, Vec3); 2], point: &Vec3) -> Option<HalfSpace> {
+    let [first, second] = sites.map(|(site, middle)| {
+        let (site, domain) = (&tree.sites()[site], &tree.domain);
+        let mut offset = domain.shortest(point - site.position - middle) + middle;
+        // A long cell may reach further than half a period.
+        for axis in domain.periodic_axes().chain(domain.periodic_axes()) {
+            let periods =
+                site.metric.column(axis).dot(&offset) / (site.metric[(axis, axis)] * domain.size[axis]);
+            if periods.abs() > 0.5 {
+                offset[axis] -= periods.round() * domain.size[axis];
+            }
+        }
+        cost_and_gradient(tree.law, site, &offset)
+    });
+    let rise = first.1 - second.1;
+    rise.try_normalize(0.0).map(|normal| (normal, (second.0 - first.0) / rise.norm()))
 }

@@ -16,7 +16,7 @@ mod tree;
 pub use cell::{CellFigures, CellFrame, MeasuredCell};
 pub use contour::cell_polygons;
 pub use diagram::CurvedDiagram;
-pub use locate::Locator;
+pub use locate::{Locator, bisector};
 pub use site::{Law, Site};
 pub use solver::{CellGoals, ROUGH_PRECISION, ShapeGoal, fit_to_points, neutral_weight, solve_curved};
 pub use tree::SiteTree;

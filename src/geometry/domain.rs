@@ -78,6 +78,18 @@ impl Domain {
         (point, shift)
     }
 
+    /// The shifts by which the box between two corners comes to meet the domain's.
+    pub fn shifts_into_box(&self, [low, high]: &[Vec3; 2]) -> impl Iterator<Item = Shift> + use<> {
+        let [x, y, z] = [0, 1, 2].map(|axis| match self.periodic[axis] {
+            true => {
+                -(high[axis] / self.size[axis]).floor() as i32..=-(low[axis] / self.size[axis]).floor() as i32
+            }
+            false => 0..=0,
+        });
+        z.flat_map(move |z| y.clone().map(move |y| (y, z)))
+            .flat_map(move |(y, z)| x.clone().map(move |x| [x, y, z]))
+    }
+
     /// A user's point, wrapped into the box; or why it cannot be in the domain.
     pub fn admit(&self, point: Vec3) -> std::result::Result<Vec3, String> {
         for (axis, &side) in self.sides().iter().enumerate() {

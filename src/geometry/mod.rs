@@ -9,6 +9,7 @@ mod domain;
 mod ellipsoid;
 mod label;
 mod measures;
+mod nearby;
 mod point;
 mod polygons;
 mod round;
@@ -26,7 +27,8 @@ pub use ellipsoid::{
 };
 pub use label::{Label, Shift};
 pub use measures::{Integrals, ball_diameter, ball_volume, sphericity};
-pub use point::{Vec3, bounding_box, precise_sum};
+pub use nearby::Nearby;
+pub use point::{Vec3, bounding_box, grid_sites, precise_sum};
 pub use polygons::Polygons;
 pub use round::{inscribed_walls, prism_normals, sphere_normals};
 pub use unit::Unit;

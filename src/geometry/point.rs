@@ -19,3 +19,8 @@ pub fn bounding_box(points: impl IntoIterator<Item = Vec3>) -> [Vec3; 2] {
     let empty = [f64::INFINITY, f64::NEG_INFINITY].map(Vec3::repeat);
     points.into_iter().fold(empty, |[low, high], point| [low.inf(&point), high.sup(&point)])
 }
+
+/// The sites of a grid with so many along each axis, x fastest.
+pub fn grid_sites([across, up, deep]: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
+    (0..deep).flat_map(move |z| (0..up).flat_map(move |y| (0..across).map(move |x| [x, y, z])))
+}

@@ -4,17 +4,26 @@ use smallvec::SmallVec;
 
 use super::complex::{Complex, Region};
 use super::corner::Corner;
-use crate::base::{PartId, VertexId};
+use crate::base::{GrainId, PartId, VertexId};
 use crate::geometry::{HalfSpace, Vec3};
 
-/// The true boundaries of the parts of a [`Complex`]. Points are in the frame of their part.
+/// The true boundaries of the parts of a [`Complex`]: flat ones by part, and curved ones by pair of grains.
 pub trait Boundaries: Send + Sync {
-    /// Adds the planes that stand for a part's boundary near `point`: each as its outward unit
-    /// normal, and how far it lies ahead of the point.
-    fn add_planes_near(&self, part: PartId, point: &Vec3, planes: &mut Vec<HalfSpace>);
+    /// Adds the planes that bound a convex part: each as its outward unit normal, and how far it
+    /// lies ahead of `point`, which is in the part's frame.
+    fn add_planes(&self, _part: PartId, _point: &Vec3, _planes: &mut Vec<HalfSpace>) {}
 
-    /// How far `point` is outside a part, or 0.
-    fn stray(&self, part: PartId, point: &Vec3) -> f64;
+    /// Whether `tangent` has anything to tell.
+    fn is_curved(&self) -> bool {
+        false
+    }
+
+    /// The plane that stands for the boundary between two grains near any image of `point`: its unit
+    /// normal, from the first grain to the second, and how far it lies ahead. `None` if the boundary
+    /// is flat, or perhaps if it is not within `reach`.
+    fn tangent(&self, _pair: [GrainId; 2], _point: &Vec3, _reach: f64) -> Option<HalfSpace> {
+        None
+    }
 
     /// If these boundaries were moved to get off a degeneracy: the exact ones, and the share by which
     /// that changed the volumes.
@@ -23,7 +32,43 @@ pub trait Boundaries: Send + Sync {
     }
 }
 
-/// How far a vertex is outside the parts around it.
+/// Adds the planes that a vertex of these regions should not be beyond, as seen from `point`.
+pub fn add_fences<const N: usize>(
+    complex: &Complex<N>,
+    boundaries: &dyn Boundaries,
+    regions: &[Region],
+    (point, size): (&Vec3, f64),
+    fences: &mut Vec<HalfSpace>,
+) {
+    for region in regions {
+        boundaries.add_planes(region.part, &(point + complex.translation(region.frame)), fences);
+    }
+    if regions.len() == 1 || !boundaries.is_curved() {
+        return;
+    }
+    let mut grains = SmallVec::<[GrainId; 8]>::new();
+    for grain in regions.iter().map(|region| complex.grain(region.part)) {
+        if !grains.contains(&grain) {
+            let tangents = grains.iter().filter_map(|&other| boundaries.tangent([other, grain], point, size));
+            fences.extend(tangents.flat_map(|(normal, ahead)| [(normal, ahead), (-normal, -ahead)]));
+            grains.push(grain);
+        }
+    }
+}
+
+/// How far a vertex of these regions would be from its boundaries at `point`.
+pub fn stray_at<const N: usize>(
+    complex: &Complex<N>,
+    boundaries: &dyn Boundaries,
+    regions: &[Region],
+    place: (&Vec3, f64),
+) -> f64 {
+    let mut fences = Vec::with_capacity(64);
+    add_fences(complex, boundaries, regions, place, &mut fences);
+    fences.iter().map(|(_, ahead)| -ahead).fold(0.0, f64::max)
+}
+
+/// How far a vertex is from its boundaries.
 pub fn stray_of_vertex<const N: usize>(
     complex: &Complex<N>,
     boundaries: &dyn Boundaries,
@@ -35,8 +80,6 @@ pub fn stray_of_vertex<const N: usize>(
             regions.push(region);
         }
     }
-    let stray = |region: &Region| {
-        boundaries.stray(region.part, &complex.position(Corner { vertex, periods: region.frame }))
-    };
-    regions.iter().map(stray).fold(0.0, f64::max)
+    let own = complex.vertex(vertex);
+    stray_at(complex, boundaries, &regions, (&own.position, own.size))
 }

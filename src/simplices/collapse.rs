@@ -108,7 +108,7 @@ impl<const N: usize> Merger<N> {
             ((first + second) * 0.5, self.may_leave == [true; 2]),
         ];
         let allowed = places.into_iter().filter(|&(_, is_allowed)| is_allowed);
-        allowed.map(|(point, _)| (point, star.stray(&point))).collect()
+        allowed.map(|(point, _)| (point, star.true_stray(complex, &point))).collect()
     }
 
     /// How far the merged vertex may stray, if the best candidate strays by `least`.
@@ -136,7 +136,7 @@ impl<const N: usize> Merger<N> {
         let Some(hold) = allowance.hold else { return Some(best) };
         let [a, b] = self.vertices(complex);
         let better = star.optimise(best.0, complex.freedom(a.walls | b.walls), hold, 6);
-        Some(if star.stray(&better) <= limit { rated(better) } else { best })
+        Some(if star.true_stray(complex, &better) <= limit { rated(better) } else { best })
     }
 
     fn worst_before(&self, complex: &Complex<N>, star: &Star<N>) -> f64 {
@@ -146,11 +146,11 @@ impl<const N: usize> Merger<N> {
 
     fn apply(&self, complex: &mut Complex<N>, star: &mut Star<N>, point: Vec3) {
         let ([a, b], kept) = (self.vertices(complex), self.kept());
-        let yielded = a.yielded.max(b.yielded);
+        let (yielded, finest) = (a.yielded.max(b.yielded), a.finest.min(b.finest));
         star.simplices.iter().chain(&self.doomed).for_each(|local| complex.remove(local.id));
         let merged = &mut complex.vertices[kept.vertex];
         merged.position += point * star.size;
-        (merged.size, merged.yielded) = (star.size, yielded);
+        (merged.size, merged.yielded, merged.finest) = (star.size, yielded, finest);
         for local in &mut star.simplices {
             local.corners[0] = kept;
             complex.insert(local.corners, local.region);
@@ -182,9 +182,9 @@ fn new_edges_are_short<const N: usize>(
 fn keeps_grains_whole<const N: usize>(complex: &Complex<N>, kept: &[Local<N>], doomed: &[Local<N>]) -> bool {
     let body = |local: &Local<N>| {
         let part = &complex.parts[local.region.part];
-        (part.grain, local.region.frame - part.periods)
+        (part.grain, part.periods.map(|periods| local.region.frame - periods))
     };
-    let mut bodies = SmallVec::<[(GrainId, Periods); 8]>::new();
+    let mut bodies = SmallVec::<[(GrainId, Option<Periods>); 8]>::new();
     for found in kept.iter().chain(doomed).map(body) {
         if !bodies.contains(&found) {
             bodies.push(found);

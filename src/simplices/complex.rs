@@ -17,6 +17,8 @@ pub struct Vertex {
     pub walls: WallSet,
     /// The edge length wanted here.
     pub size: f64,
+    /// The most that `size` may be, for a boundary that curves or a grain that is thin here.
+    pub finest: f64,
     /// How many times its boundaries have been made to give way to a poor element.
     pub yielded: u8,
     /// Whether anything around it has changed since it was last smoothed.
@@ -28,8 +30,8 @@ pub struct Vertex {
 /// A part of a grain that has one frame, such as its share of one image of the box.
 pub struct GrainPart {
     pub grain: GrainId,
-    /// From the grain's own frame to the part's.
-    pub periods: Periods,
+    /// From the grain's own frame to the part's. With `None`, the grain has no boundary with its own images.
+    pub periods: Option<Periods>,
     pub size: f64,
 }
 
@@ -128,6 +130,7 @@ impl<const N: usize> Complex<N> {
             position,
             walls,
             size,
+            finest: f64::INFINITY,
             yielded: 0,
             is_stirred: true,
             simplices: Vec::new(),
@@ -176,6 +179,12 @@ impl<const N: usize> Complex<N> {
     #[inline]
     pub fn grain(&self, part: PartId) -> GrainId {
         self.parts[part].grain
+    }
+
+    /// Gives a simplex to another part, whose frame is `frame` on from its own.
+    pub fn reassign(&mut self, id: SimplexId, Region { part, frame }: Region) {
+        let simplex = &mut self.simplices[id];
+        *simplex = Simplex { corners: simplex.corners.map(|corner| corner.moved(frame)), part };
     }
 
     pub fn simplices(&self) -> impl Iterator<Item = &Simplex<N>> {

@@ -13,11 +13,11 @@ mod star;
 
 pub use boundaries::{Boundaries, stray_of_vertex};
 pub use collapse::{Allowance, collapse};
-pub use complex::{Complex, GrainPart, Region, blend_sizes};
+pub use complex::{Complex, GrainPart, Local, Region, blend_sizes};
 #[cfg(test)]
 pub use complex::{Simplex, Vertex};
 pub use corner::{Corner, Periods};
 pub use distortion::{at_quality, determinant, turned};
 pub use flip::flip;
-pub use split::split;
+pub use split::{split, split_within};
 pub use star::{Hold, ON_PLANE, Star};

@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix3;
 
-use super::boundaries::Boundaries;
+use super::boundaries::{Boundaries, add_fences, stray_at};
 use super::complex::{Complex, Local, Region, restrict};
 use super::corner::Corner;
 use super::distortion::distortion_of;
@@ -85,10 +85,7 @@ impl<'a, const N: usize> Star<'a, N> {
             }
         }
         self.fences.clear();
-        for region in &self.regions {
-            let in_frame = origin + complex.translation(region.frame);
-            self.boundaries.add_planes_near(region.part, &in_frame, &mut self.fences);
-        }
+        add_fences(complex, self.boundaries, &self.regions, (&origin, size), &mut self.fences);
         let reach = 0.5 + farthest.sqrt();
         self.fences.retain_mut(|(_, ahead)| {
             *ahead *= per_size;
@@ -122,6 +119,14 @@ impl<'a, const N: usize> Star<'a, N> {
     /// How far `point` is outside the farthest of the regions.
     pub fn stray(&self, point: &Vec3) -> f64 {
         self.fences.iter().map(|(normal, offset)| normal.dot(point) - offset).fold(0.0, f64::max)
+    }
+
+    /// The same from the boundaries themselves, which the fences follow only near the origin if they curve.
+    pub fn true_stray(&self, complex: &Complex<N>, point: &Vec3) -> f64 {
+        if !self.boundaries.is_curved() || self.regions.len() == 1 || *point == Vec3::zeros() {
+            return self.stray(point);
+        }
+        stray_at(complex, self.boundaries, &self.regions, (&self.global(*point), self.size)) / self.size
     }
 
     /// The longest edge from `point`, in real units.

@@ -3,7 +3,7 @@
 use nalgebra::Matrix3;
 
 use super::request::ShapeKind;
-use crate::base::{CellId, GrainId, Result};
+use crate::base::{Cancellation, CellId, GrainId, Result};
 use crate::folder::{Folder, OutputFile};
 use crate::geometry::{Polygons, Shift, Vec3};
 use crate::simplices::{Boundaries, Complex};
@@ -31,7 +31,7 @@ pub trait Tessellation: Send + Sync {
     fn round_as_stored(&mut self) -> Result<()>;
 
     /// A valid mesh of any quality, or `None` if another attempt is needed.
-    fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh>>;
+    fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>>;
 
     /// What `grains.csv` stores of a grain's shape.
     fn definition(&self, grain: GrainId) -> Definition;
@@ -89,15 +89,18 @@ pub struct TessellationFigures {
 pub struct FirstMeshRequest<'a> {
     /// The edge length wanted in each grain.
     pub sizes: &'a [f64],
+    /// No feature of a boundary asks for shorter edges than this.
+    pub shortest_edge: f64,
     pub longest_edge: f64,
     /// Whether to cut a periodic mesh to the box, or to keep its grains whole.
     pub is_cut_to_box: bool,
     /// How many first meshes have come to nothing. The shapes may then be changed a little.
     pub attempt: usize,
+    pub cancellation: &'a Cancellation,
 }
 
 /// Simplices that conform to the grains, and the true boundaries of their parts.
-pub enum FirstMesh {
-    Triangles(Complex<3>, Box<dyn Boundaries>),
-    Tetrahedra(Complex<4>, Box<dyn Boundaries>),
+pub enum FirstMesh<'a> {
+    Triangles(Complex<3>, Box<dyn Boundaries + 'a>),
+    Tetrahedra(Complex<4>, Box<dyn Boundaries + 'a>),
 }

@@ -1,12 +1,13 @@
 //! The geometry of the grains: one interface, and a folder for each kind of shape.
 
 mod curved;
+mod field;
 mod interface;
 mod laguerre;
 mod request;
 mod stopping;
 
-pub use curved::{CurvedCells, NO_CONFORMING_MESH, build_curved, restore_curved};
+pub use curved::{CurvedCells, build_curved, restore_curved};
 pub use interface::{
     Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
 };

@@ -58,7 +58,8 @@ pub fn update_sizes<const N: usize>(complex: &mut Complex<N>) {
                 parts.push(part);
             }
         }
-        complex.vertices[vertex].size = blend_sizes(parts.iter().map(|&part| complex.parts[part].size));
+        complex.vertices[vertex].size = blend_sizes(parts.iter().map(|&part| complex.parts[part].size))
+            .min(complex.vertex(vertex).finest);
     }
     for vertex in complex.vertex_ids().chain(complex.vertex_ids().rev()) {
         let (position, mut size) = (complex.vertex(vertex).position, complex.vertex(vertex).size);

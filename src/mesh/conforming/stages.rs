@@ -38,9 +38,11 @@ pub fn conforming_mesh(
         goal.announce(0, "cells")?;
         let request = FirstMeshRequest {
             sizes: &sizing.of_grains,
+            shortest_edge: 0.0,
             longest_edge: sizing.longest_edge,
             is_cut_to_box: options.is_cut_to_box,
             attempt,
+            cancellation: monitor.cancellation,
         };
         let (mesh, movement) = match microstructure.tessellation.first_mesh(&request)? {
             Some(FirstMesh::Triangles(complex, boundaries)) => goal.reach(complex, &*boundaries)?,

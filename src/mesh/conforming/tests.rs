@@ -55,9 +55,11 @@ fn for_every_seed<P: Property>(least_changes: usize) {
                 .0
                 .first_mesh(&FirstMeshRequest {
                     sizes: &sizes,
+                    shortest_edge: 0.0,
                     longest_edge: f64::INFINITY,
                     is_cut_to_box,
                     attempt,
+                    cancellation: &Cancellation::new(),
                 })
                 .unwrap()
         };

@@ -1,17 +1,20 @@
 //! How curved cells answer the questions of [`Tessellation`].
 
-use rayon::prelude::*;
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use crate::base::{CellId, Error, GrainId, Result};
+use crate::base::{CellId, GrainId, Purpose, Random, Result};
 use crate::curved::{
-    CellFigures, CellFrame, CurvedDiagram, Law, Locator, MeasuredCell, Site, SiteTree, cell_polygons,
+    CellFigures, CellFrame, CurvedDiagram, Law, Locator, MeasuredCell, Site, SiteTree, bisector,
+    cell_polygons,
 };
 use crate::folder::{Folder, OutputFile};
-use crate::geometry::{Domain, Polygons, Vec3, axis_ratios, sphericity};
+use crate::geometry::{Domain, HalfSpace, Polygons, Vec3, axis_ratios, sphericity};
+use crate::simplices::Boundaries;
 use crate::solving::{inverse_order, spatial_order};
+use crate::tessellation::field::{GrainField, mesh_field};
 use crate::tessellation::interface::{
     Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
 };
@@ -89,6 +92,10 @@ impl CurvedCells {
         &self.diagram.cells[self.site_of[grain] as usize]
     }
 
+    fn locator(&self) -> &Locator {
+        self.locator.get_or_init(|| Locator::new(&self.diagram.tree))
+    }
+
     fn site(&self, grain: GrainId) -> &Site {
         &self.diagram.tree.sites()[self.site_of[grain] as usize]
     }
@@ -124,11 +131,7 @@ impl Tessellation for CurvedCells {
         if !tree.domain.is_within_walls(point) {
             return (None, 0.0);
         }
-        let (site, room) = self.locator.get_or_init(|| Locator::new(tree)).find(
-            tree,
-            point,
-            cursor.cell.map_or(0, CellId::index),
-        );
+        let (site, room) = self.locator().find(tree, point, cursor.cell.map_or(0, CellId::index));
         cursor.cell = Some(CellId::new(site));
         (Some(self.grain_of[site]), room.min(tree.domain.room_along_x(point)))
     }
@@ -167,8 +170,8 @@ impl Tessellation for CurvedCells {
         Ok(())
     }
 
-    fn first_mesh(&self, _: &FirstMeshRequest) -> Result<Option<FirstMesh>> {
-        Err(Error::at_key("mesh.type", NO_CONFORMING_MESH))
+    fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
+        mesh_field(self, &self.diagram.tree.domain, request).map(Some)
     }
 
     fn definition(&self, grain: GrainId) -> Definition {
@@ -199,5 +202,41 @@ impl Tessellation for CurvedCells {
     }
 }
 
-pub const NO_CONFORMING_MESH: &str =
-    "curved grains take voxels or none: conforming meshes need `tessellation.type: laguerre`";
+impl Boundaries for &CurvedCells {
+    fn is_curved(&self) -> bool {
+        true
+    }
+
+    fn tangent(&self, pair: [GrainId; 2], point: &Vec3, _: f64) -> Option<HalfSpace> {
+        bisector(
+            &self.diagram.tree,
+            pair.map(|grain| (self.site_of[grain] as usize, self.cell(grain).centroid)),
+            point,
+        )
+    }
+}
+
+impl GrainField for &CurvedCells {
+    fn label(&self, point: &Vec3) -> GrainId {
+        self.grain_of[self.locator().find(&self.diagram.tree, point, 0).0]
+    }
+
+    /// A cell need not hold its centroid, so points ever further from that are tried.
+    fn witnesses(&self) -> Vec<(GrainId, Vec3)> {
+        let domain = &self.diagram.tree.domain;
+        let witness = |grain: GrainId| {
+            let (frame, mut random) =
+                (self.cell(grain).frame, Random::new(0, Purpose::Nudges, grain.index()));
+            let trial = |count: u32| {
+                let spread = (f64::from(count) / 200.0).min(frame.reach);
+                let offset =
+                    Vec3::from_fn(
+                        |axis, _| if axis < domain.dim { spread * (2.0 * random.unit() - 1.0) } else { 0.0 },
+                    );
+                domain.admit(self.solved[grain].1 + frame.axes * offset).ok()
+            };
+            Some((grain, (0..20_000).filter_map(trial).find(|point| self.label(point) == grain)?))
+        };
+        GrainId::par_all(self.solved.len()).filter_map(witness).collect()
+    }
+}

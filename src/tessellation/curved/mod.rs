@@ -5,5 +5,5 @@ mod cells;
 mod stored;
 
 pub use build::build_curved;
-pub use cells::{CurvedCells, NO_CONFORMING_MESH};
+pub use cells::CurvedCells;
 pub use stored::restore_curved;

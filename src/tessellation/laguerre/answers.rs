@@ -64,7 +64,7 @@ impl Tessellation for LaguerreCells {
             .map_err(Error::numerical)
     }
 
-    fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh>> {
+    fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
         cone_cells(self, request)
     }
 

@@ -9,7 +9,6 @@ use crate::job::plan::grains::Forecast;
 use crate::job::spec::{Boundary, Format, JobSpec, MeshSpec, OutputSpec};
 use crate::load::{Load, LoadSpec};
 use crate::mesh::{ConformingOptions, MeshKind, Shape, VoxelGrid};
-use crate::tessellation::{NO_CONFORMING_MESH, ShapeKind};
 
 pub struct Deliverables {
     /// The job with every default filled in, and absolute paths.
@@ -33,11 +32,6 @@ impl Deliverables {
         let grid = voxel_grid(mesh, forecast).under_key("mesh")?;
         let conforming = conforming_options(mesh, domain.dim).under_key("mesh")?;
 
-        require!(
-            conforming.is_none() || forecast.kind == ShapeKind::Laguerre,
-            "mesh.type",
-            "{NO_CONFORMING_MESH}"
-        );
         let cells = mesh.has_grid(&formats).then(|| ShortOrLong::Long(grid.sides().to_vec()));
         let spec = JobSpec {
             mesh: MeshSpec {

@@ -24,7 +24,7 @@ impl ConvexParts {
 }
 
 impl Boundaries for ConvexParts {
-    fn add_planes_near(&self, part: PartId, point: &Vec3, planes: &mut Vec<HalfSpace>) {
+    fn add_planes(&self, part: PartId, point: &Vec3, planes: &mut Vec<HalfSpace>) {
         planes.extend(
             self.half_spaces[part].iter().map(|(normal, offset)| (*normal, offset - normal.dot(point))),
         );
@@ -32,9 +32,5 @@ impl Boundaries for ConvexParts {
 
     fn before_nudge(&self) -> Option<(&dyn Boundaries, f64)> {
         self.exact.as_ref().map(|(exact, nudge)| (&**exact as &dyn Boundaries, *nudge))
-    }
-
-    fn stray(&self, part: PartId, point: &Vec3) -> f64 {
-        self.half_spaces[part].iter().map(|(normal, offset)| normal.dot(point) - offset).fold(0.0, f64::max)
     }
 }

@@ -42,7 +42,7 @@ struct Builder<const N: usize> {
 }
 
 /// `None` if the cells are too near a degeneracy to agree.
-pub fn cone_cells(cells: &LaguerreCells, request: &FirstMeshRequest) -> Result<Option<FirstMesh>> {
+pub fn cone_cells(cells: &LaguerreCells, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'static>>> {
     let nudge = NUDGES[request.attempt.min(NUDGES.len() - 1)];
     let mut random = Random::new(0, Purpose::Nudges, request.attempt);
     let nudged = (nudge > 0.0).then(|| cells.diagram.nudged(|| nudge * random.unit()));
@@ -93,7 +93,7 @@ fn build<const N: usize>(
             let generator = cells.generator(piece.cell) + cells.domain.translation(piece.shift);
             stacked.push((piece.cell, part, faces[0].corners[0].vertex, stack, generator));
         }
-        let periods = Periods::new(piece.shift) - Periods::new(cells.shift(piece.cell));
+        let periods = Some(Periods::new(piece.shift) - Periods::new(cells.shift(piece.cell)));
         builder.complex.parts.push(GrainPart { grain: cells.grain_of(piece.cell, 0), periods, size });
         if let Some((exact, _)) = &mut boundaries.exact {
             let whole = cells.outline(&cells.diagram, piece.cell, std::iter::empty());
