@@ -41,6 +41,7 @@ mod ebsd;
 mod export;
 mod folder;
 mod geometry;
+mod import;
 mod input;
 mod job;
 mod laguerre;

@@ -89,9 +89,7 @@ pub fn tessellate<const DIM: usize>(
 fn advise(error: BuildError) -> Error {
     match error {
         BuildError::Solve(cause) => cause.advise("the tolerance"),
-        BuildError::Unglued | BuildError::Hidden(_) => {
-            unreachable!("these cells are neither glued nor given weights")
-        }
+        _ => unreachable!("these cells have no glue, no given weights and no inclusions"),
     }
 }
 

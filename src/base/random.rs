@@ -23,6 +23,7 @@ pub enum Purpose {
     Lamellae = 9,
     SmallCells = 10,
     Shapes = 11,
+    Inclusions = 12,
 }
 
 pub struct Random(ChaCha8Rng);

@@ -3,6 +3,7 @@
 mod conventions;
 mod ipf;
 mod material;
+mod mean;
 mod orientation;
 mod relation;
 mod symmetry;
@@ -12,6 +13,7 @@ pub use ipf::ipf_colour;
 pub use material::{
     DeclaredCrystal, Elastic, Lattice, Material, MaterialSpec, Preset, Stiffness, sech_hardening,
 };
+pub use mean::MeanOrientation;
 pub use orientation::{Euler, Orientation};
 pub use relation::{NamedRelation, RelationSpec};
 pub use symmetry::{Laue, Symmetry};

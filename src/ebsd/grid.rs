@@ -117,6 +117,13 @@ impl ScanGrid {
         Some(self.point_at[self.flat(site)]).filter(|&point| point != EMPTY).map(|point| point as usize)
     }
 
+    /// The point whose area a site is in. On a hexagonal grid, a point also has the next site of its row.
+    pub fn point_covering(&self, mut site: [usize; 3]) -> Option<usize> {
+        let (own, axis) = (self.point_at(site), self.row_axis());
+        site[axis] = if site[axis] == 0 { 1 } else { site[axis] - 1 };
+        own.or_else(|| self.is_hexagonal.then(|| self.point_at(site))?)
+    }
+
     pub fn dim(&self) -> usize {
         if self.sites[2] > 1 { 3 } else { 2 }
     }

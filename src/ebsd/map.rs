@@ -25,7 +25,36 @@ pub struct Map {
     pub assumptions: Vec<String>,
 }
 
+/// What a job asks of a map, and lets pass.
+pub struct MapFilters {
+    pub min_confidence: Option<f64>,
+    pub max_mad: Option<f64>,
+    pub accepts_partial: bool,
+    pub has_slice_spacing: bool,
+}
+
 impl Map {
+    /// Refuses a map that a job cannot use, and filters its points.
+    pub fn accept(&mut self, filters: &MapFilters, warnings: &mut Vec<String>) -> Result<()> {
+        if let Some(cause) = &self.cut_off {
+            require!(
+                filters.accepts_partial,
+                "file",
+                "{cause}. If the scan was stopped there, set `partial: true`"
+            );
+            warnings.push(cause.clone());
+        }
+        require!(
+            !self.lacks_slice_spacing,
+            "slice_spacing",
+            "is needed: the slices do not say how far apart they are"
+        );
+        if filters.has_slice_spacing && self.grid.as_ref().is_none_or(|grid| grid.dim() == 2) {
+            warnings.push("the map is no stack, so its slice_spacing has no effect".into());
+        }
+        self.filter(filters.min_confidence, filters.max_mad)
+    }
+
     /// Makes the points that fail a filter unindexed.
     pub fn filter(&mut self, min_confidence: Option<f64>, max_mad: Option<f64>) -> Result<()> {
         require!(

@@ -9,7 +9,7 @@ mod readers;
 mod survey;
 
 pub use grains::{Criteria, GrainSet, MeasuredGrain, NO_GRAIN, reconstruct, table_of_phase};
-pub use map::Map;
+pub use map::{Map, MapFilters};
 pub use phase::{MapPhase, impose_symmetries};
 pub use readers::{Measurement, measurement_files, read_measurement};
 pub use survey::Survey;

@@ -12,7 +12,7 @@ pub struct MapPhase {
 }
 
 impl MapPhase {
-    pub(super) fn new(id: i32, crystal: DeclaredCrystal) -> Self {
+    pub fn new(id: i32, crystal: DeclaredCrystal) -> Self {
         let mut crystal = crystal.reconciled();
         if crystal.name.is_empty() {
             crystal.name = format!("phase{id}");
@@ -21,7 +21,7 @@ impl MapPhase {
     }
 
     /// One of which the file gives no more than the name.
-    pub(super) fn named(id: i32, name: &str) -> Self {
+    pub fn named(id: i32, name: &str) -> Self {
         Self::new(id, DeclaredCrystal { name: name.into(), ..DeclaredCrystal::default() })
     }
 

@@ -7,10 +7,9 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::names::identifiers;
-use super::vtk::{CellArray, write_image};
 use crate::base::GrainId;
 use crate::crystal::Material;
-use crate::folder::{Text, stream_each};
+use crate::folder::{CellArray, Text, stream_each, write_image};
 use crate::geometry::Unit;
 use crate::load::{Load, Schedule, Target};
 use crate::mesh::VoxelGrid;
@@ -26,7 +25,7 @@ pub fn write_grid(
     write_image(
         out,
         grid.cells,
-        grid.spacing().map(|length| unit.convert(length, Unit::M)),
+        grid.spacing().map(|length| unit.convert(length, Unit::M)).into(),
         grains,
         &[&material],
     )

@@ -84,7 +84,12 @@ impl<'a> Section<'a> {
             let mut point = Vec3::ith(normal, spec.position * size[normal]);
             (point[axes[0]], point[axes[1]]) =
                 (((at % counts[0]) as f64 + 0.5) * step, ((at / counts[0]) as f64 + 0.5) * step);
-            microstructure.tessellation.grain_at(&point.inf(&size), &mut cursor).0.unwrap_or(GrainId::NONE)
+            microstructure
+                .tessellation
+                .grain_at(&point.inf(&size), &mut cursor)
+                .0
+                .filter(|&grain| !microstructure.is_void(grain))
+                .unwrap_or(GrainId::NONE)
         };
         let grains = (0..counts[0] * counts[1]).map(grain_at).collect();
         let turn = Orientation::about(Vec3::repeat(1.0), -std::f64::consts::TAU / 3.0 * axes[0] as f64);

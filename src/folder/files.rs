@@ -23,6 +23,8 @@ output_files! {
     Grains = "grains.csv",
     Cells = "cells.csv",
     Lamellae = "lamellae.csv",
+    Labels = "labels.vti",
+    Polyhedra = "polyhedra.csv",
     Ang = "section.ang",
     Ctf = "section.ctf",
     Job = "job.yaml",

@@ -1,13 +1,16 @@
 //! The region that the grains fill.
 
+use std::f64::consts::TAU;
+
 use fearless_simd::{Level, dispatch};
+use nalgebra::Matrix3;
 use rayon::prelude::*;
 
 use super::axis::AXES;
 use super::convex::{Clip, ConvexCell, CuttingPlane, Outline, Polygon, Polyhedron};
 use super::label::{Label, Shift};
 use super::point::Vec3;
-use super::wall::{HalfSpace, Wall, WallSet};
+use super::wall::{HalfSpace, Wall, WallSet, restrict, stretched_half_space};
 
 /// Points that agree to this share of the box are one position.
 const COINCIDENT: f64 = 1e-12;
@@ -117,6 +120,21 @@ impl Domain {
         offset
     }
 
+    /// A point amid some weighted ones, however the periodic faces part them. Along other axes it is level with the last.
+    pub fn circular_mean(&self, points: impl Iterator<Item = (Vec3, f64)>) -> Vec3 {
+        let (mut sums, mut mean) = ([[0.0; 2]; 3], Vec3::zeros());
+        for (point, weight) in points {
+            for axis in self.periodic_axes() {
+                let (sin, cos) = libm::sincos(TAU * point[axis] / self.size[axis]);
+                sums[axis] = [sums[axis][0] + weight * sin, sums[axis][1] + weight * cos];
+            }
+            mean = point;
+        }
+        self.periodic_axes()
+            .for_each(|axis| mean[axis] = libm::atan2(sums[axis][0], sums[axis][1]) / TAU * self.size[axis]);
+        mean
+    }
+
     /// The tags of two points in the box that are in one place, if there are such. Their
     /// coordinates along `ignored_axis` may differ.
     pub fn find_coincident<T: Copy + Ord + Send>(
@@ -200,6 +218,15 @@ impl Domain {
             .collect()
     }
 
+    /// The projection onto the directions in which a vertex on these walls may move.
+    pub fn freedom(&self, walls: WallSet) -> Matrix3<f64> {
+        let mut free = Matrix3::from_diagonal(&Vec3::from_fn(|axis, _| {
+            f64::from(axis < self.dim && !walls.bounds_axis(axis))
+        }));
+        walls.planes().for_each(|plane| restrict(&mut free, &self.walls[plane].0));
+        free
+    }
+
     /// Whether no wall stands in the way along an axis.
     pub fn is_prism_along(&self, axis: usize) -> bool {
         self.walls.iter().all(|wall| wall.0[axis] == 0.0)
@@ -207,14 +234,10 @@ impl Domain {
 
     /// This domain with every coordinate multiplied by a factor.
     pub fn stretched(&self, factors: Vec3) -> Self {
-        let turn = |&(normal, offset): &HalfSpace| {
-            let normal = normal.component_div(&factors);
-            (normal.normalize(), offset / normal.norm())
-        };
         let volume = self.volume * factors.iter().take(self.dim).product::<f64>();
         Self {
             size: self.size.component_mul(&factors),
-            walls: self.walls.iter().map(turn).collect(),
+            walls: self.walls.iter().map(|wall| stretched_half_space(wall, factors)).collect(),
             volume,
             ..*self
         }

@@ -32,4 +32,6 @@ pub use point::{Vec3, bounding_box, grid_sites, precise_sum};
 pub use polygons::Polygons;
 pub use round::{inscribed_walls, prism_normals, sphere_normals};
 pub use unit::Unit;
-pub use wall::{BoxSide, HalfSpace, MAX_WALLS, Wall, WallSet};
+pub use wall::{
+    BoxSide, HalfSpace, MAX_WALLS, Wall, WallSet, compliance_within, restrict, stretched_half_space,
+};

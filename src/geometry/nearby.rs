@@ -7,22 +7,23 @@ use super::domain::Domain;
 use super::label::Shift;
 use super::point::Vec3;
 
+type ItemImage = GeomWithData<Rectangle<[f64; 3]>, (u32, Shift)>;
+
 /// Items with bounding boxes, each in every periodic image that meets the domain's box.
 pub struct Nearby {
     domain: Domain,
-    tree: RTree<GeomWithData<Rectangle<[f64; 3]>, (u32, Shift)>>,
+    tree: RTree<ItemImage>,
 }
 
 impl Nearby {
     /// Each item comes as the low and the high corner of its box.
     pub fn new(domain: &Domain, items: impl Iterator<Item = [Vec3; 2]>) -> Self {
-        let copies = items.zip(0..).flat_map(|(corners, item)| {
-            domain.shifts_into_box(&corners).map(move |shift| {
-                let [low, high] = corners.map(|corner| (corner + domain.translation(shift)).into());
-                GeomWithData::new(Rectangle::from_corners(low, high), (item, shift))
-            })
-        });
-        Self { domain: domain.clone(), tree: RTree::bulk_load(copies.collect()) }
+        let all = items.enumerate().flat_map(|(item, corners)| copies(domain, item, corners));
+        Self { domain: domain.clone(), tree: RTree::bulk_load(all.collect()) }
+    }
+
+    pub fn insert(&mut self, item: usize, corners: [Vec3; 2]) {
+        copies(&self.domain, item, corners).for_each(|copy| self.tree.insert(copy));
     }
 
     /// The items whose boxes meet this one, each with the translation that takes it there. One may come twice.
@@ -40,4 +41,11 @@ impl Nearby {
     pub fn around(&self, point: &Vec3, reach: f64) -> impl Iterator<Item = (usize, Vec3)> + use<'_> {
         self.meeting([point.add_scalar(-reach), point.add_scalar(reach)])
     }
+}
+
+fn copies(domain: &Domain, item: usize, corners: [Vec3; 2]) -> impl Iterator<Item = ItemImage> + '_ {
+    domain.shifts_into_box(&corners).map(move |shift| {
+        let [low, high] = corners.map(|corner| (corner + domain.translation(shift)).into());
+        GeomWithData::new(Rectangle::from_corners(low, high), (item as u32, shift))
+    })
 }

@@ -2,11 +2,19 @@
 
 use std::ops::{BitAnd, BitOr};
 
+use nalgebra::Matrix3;
+
 use super::axis::AXES;
 use super::point::Vec3;
 
 /// The points with `normal . x <= offset`, for a unit normal.
 pub type HalfSpace = (Vec3, f64);
+
+/// A half-space, once every coordinate is multiplied by a factor.
+pub fn stretched_half_space(&(normal, offset): &HalfSpace, factors: Vec3) -> HalfSpace {
+    let normal = normal.component_div(&factors);
+    (normal.normalize(), offset / normal.norm())
+}
 
 const SIDES: usize = 6;
 /// How many planes may cut a domain's box. With its sides, each has a bit of a [`WallSet`].
@@ -154,6 +162,21 @@ impl FromIterator<Self> for WallSet {
     fn from_iter<I: IntoIterator<Item = Self>>(sets: I) -> Self {
         sets.into_iter().fold(Self::NONE, Self::bitor)
     }
+}
+
+/// Takes the direction of `normal` out of a projection.
+pub fn restrict(free: &mut Matrix3<f64>, normal: &Vec3) {
+    if let Some(direction) = (*free * normal).try_normalize(1e-5) {
+        *free -= direction * direction.transpose();
+    }
+}
+
+/// The inverse of a Hessian within the range of the projection `free`.
+pub fn compliance_within(hessian: &Matrix3<f64>, free: &Matrix3<f64>) -> Option<Matrix3<f64>> {
+    let scale = hessian.trace();
+    let restricted = free * hessian * free / scale + Matrix3::identity() - free;
+    Some(free * restricted.try_inverse()? * free / scale)
+        .filter(|compliance| compliance.iter().all(|value| value.is_finite()))
 }
 
 #[cfg(test)]

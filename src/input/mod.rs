@@ -1,5 +1,6 @@
 //! Text and YAML as people save them. Every user file is decoded here.
 
+mod binary;
 mod fields;
 mod forms;
 mod messages;
@@ -9,6 +10,7 @@ mod text;
 pub mod values;
 pub mod yaml;
 
+pub use binary::{NO_LABEL, NumberKind, NumberLayout, as_labels, read_bytes};
 pub use fields::{csv_field, split_fields};
 pub use forms::{ListOrMap, OneOrMany, ShortOrLong};
 pub use messages::not_one_of;

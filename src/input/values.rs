@@ -74,3 +74,8 @@ pub fn place_of<'a>(mut place: &'a mut Value, key: &str) -> Result<&'a mut Value
     }
     Ok(place)
 }
+
+/// The first key of a section that is set, but for those that are allowed.
+pub fn other_key(section: &impl Serialize, allowed: &[&str]) -> Option<String> {
+    without_nulls(to_value(section)).as_object()?.keys().find(|key| !allowed.contains(&key.as_str())).cloned()
+}

@@ -22,6 +22,15 @@ pub struct Mesh {
     pub images: Vec<Image>,
     /// Whether the periodic faces are flat.
     pub is_cut_to_box: bool,
+    /// The sides that face a void, with that void, in order of the voids.
+    pub void_facets: Vec<(GrainId, Facet)>,
+}
+
+/// One side of an element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Facet {
+    pub element: u32,
+    pub side: u8,
 }
 
 pub enum Layout {

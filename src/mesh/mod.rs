@@ -8,6 +8,7 @@ mod order;
 mod quality;
 mod shape;
 mod surface;
+mod voids;
 mod voxel;
 
 pub use conforming::{ConformingOptions, MeshQuality, Movement, conforming_mesh};
@@ -17,4 +18,5 @@ pub use order::into_quadratic;
 pub use quality::measure_element;
 pub use shape::{MeshKind, Shape};
 pub use surface::{Patch, patches, side_nodes, wall_nodes};
-pub use voxel::{make_volumes_exact, sufficient_resolution, voxel_counts, voxel_mesh, without_void};
+pub use voids::{Breakage, without_voids};
+pub use voxel::{make_volumes_exact, sufficient_resolution, voxel_counts, voxel_mesh};

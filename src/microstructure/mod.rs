@@ -16,7 +16,7 @@ pub use lamellae::{Lamellae, packet_of};
 pub use phase::{AngleHistogram, POLE_FIGURE_SAMPLES, Phase, Reference};
 pub use placement::PlacementSpec;
 pub use polycrystal::{Grain, Microstructure};
-pub use recipe::{PhaseRecipe, Recipe};
+pub use recipe::{InclusionSpec, PhaseRecipe, Recipe};
 pub use shapes::{GrainShapeSpec, ShapeSource};
 pub use sizes::{Distribution, DistributionSpec, SizeSource, lognormal_sizes};
 pub use texture::{Component, OrientationSource, TextureSpec, neighbour_angles};

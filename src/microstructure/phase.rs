@@ -14,6 +14,10 @@ pub struct Phase {
     pub texture_fit: Option<TextureFit>,
     /// The mean ratios of the axes that its grains were to have, from the longest down.
     pub aspect: Option<[f64; 3]>,
+    /// Whether its grains lie over the others.
+    pub has_inclusions: bool,
+    /// A void has no elements, and its material is only for DAMASK.
+    pub is_void: bool,
 }
 
 /// What a measurement says of a phase.
@@ -29,7 +33,16 @@ pub struct Reference {
 
 impl Phase {
     pub fn new(name: String, symmetry: Symmetry, material: Material) -> Self {
-        Self { name, material, symmetry, measured: Reference::default(), texture_fit: None, aspect: None }
+        Self {
+            name,
+            material,
+            symmetry,
+            measured: Reference::default(),
+            texture_fit: None,
+            aspect: None,
+            has_inclusions: false,
+            is_void: false,
+        }
     }
 }
 

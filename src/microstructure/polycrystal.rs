@@ -17,6 +17,8 @@ pub struct Microstructure {
     pub grains: Vec<Grain>,
     pub tessellation: Box<dyn Tessellation>,
     pub findings: Findings,
+    /// What an imported file calls each of its grains.
+    pub file_numbers: Vec<i64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +45,14 @@ impl Grain {
 impl Microstructure {
     pub fn phase_of(&self, grain: GrainId) -> &Phase {
         &self.phases[self.grains[grain].phase as usize]
+    }
+
+    pub fn is_void(&self, grain: GrainId) -> bool {
+        grain != GrainId::NONE && self.phase_of(grain).is_void
+    }
+
+    pub fn has_voids(&self) -> bool {
+        self.phases.iter().any(|phase| phase.is_void)
     }
 
     pub fn shape(&self, grain: GrainId) -> GrainShape {
@@ -76,7 +86,11 @@ impl Microstructure {
         let of_grain = |grain: &Grain| {
             let stiffness =
                 self.phases[grain.phase as usize].material.stiffness.in_sample(grain.orientation());
-            let share = grain.target_volume / self.domain.volume();
+            let share = if self.phases[grain.phase as usize].is_void {
+                0.0
+            } else {
+                grain.target_volume / self.domain.volume()
+            };
             Some([stiffness.0 * share, stiffness.inverse()?.0 * share])
         };
         let zeros = [Matrix6::zeros(); 2];
@@ -86,6 +100,6 @@ impl Microstructure {
             .map(|grains| grains.iter().map(of_grain).try_fold(zeros, add))
             .collect();
         let [stiffness, compliance] = parts.into_iter().try_fold(zeros, add)?.map(Stiffness);
-        Some([stiffness, compliance.inverse()?])
+        Some([stiffness, if self.has_voids() { Stiffness(Matrix6::zeros()) } else { compliance.inverse()? }])
     }
 }

@@ -1,13 +1,18 @@
 //! Everything that decides a microstructure, checked and with no gaps.
 
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde::Serialize;
+
 use super::lamellae::Lamellae;
 use super::phase::Phase;
 use super::placement::Placement;
 use super::shapes::ShapeSource;
 use super::texture::OrientationSource;
+use crate::base::{Purpose, Random};
 use crate::folder::OutputFile;
-use crate::geometry::{Domain, Unit, Vec3, ball_diameter};
-use crate::tessellation::{LabelledPoint, Method, laguerre_files};
+use crate::geometry::{Domain, Unit, Vec3, axis_ratios, ball_diameter, mean_ratios};
+use crate::tessellation::{CellForm, InclusionSite, LabelledPoint, Method, Tessellation, laguerre_files};
 
 pub struct Recipe {
     pub seed: u64,
@@ -19,6 +24,8 @@ pub struct Recipe {
     pub sequence: Option<Vec<u32>>,
     /// Those of the map, in a fit to one.
     pub points: Vec<LabelledPoint>,
+    /// The shapes of an import, and what its file calls each grain. Nothing is then solved.
+    pub imported: Option<(Box<dyn Tessellation>, Vec<i64>)>,
 }
 
 impl Recipe {
@@ -29,6 +36,9 @@ impl Recipe {
 
     /// The files that the shapes will be stored in, beside `grains.csv`.
     pub fn shape_files(&self) -> Vec<OutputFile> {
+        if let Some((shapes, _)) = &self.imported {
+            return shapes.files();
+        }
         laguerre_files(
             self.method.cells_per_grain.is_some(),
             self.phases.iter().any(|phase| phase.lamellae.is_some()),
@@ -51,6 +61,22 @@ pub struct PhaseRecipe {
     /// Whether to match the disorientations between neighbours to the measurement's.
     pub matches_neighbours: bool,
     pub lamellae: Option<Lamellae>,
+    pub inclusions: Option<InclusionSpec>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct InclusionSpec {
+    /// Where they lie among the grains.
+    pub site: InclusionSite,
+    /// They touch neither one another nor a wall, even when enlarged by this share.
+    pub gap: f64,
+}
+
+impl Default for InclusionSpec {
+    fn default() -> Self {
+        Self { site: InclusionSite::Random, gap: 0.1 }
+    }
 }
 
 impl PhaseRecipe {
@@ -70,7 +96,19 @@ impl PhaseRecipe {
             orientations,
             matches_neighbours: false,
             lamellae: None,
+            inclusions: None,
         }
+    }
+
+    /// The form of each grain, or none if they have no shapes. `index` is the phase's.
+    pub fn take_forms(&mut self, dim: usize, index: usize, seed: u64) -> Vec<CellForm> {
+        let Some(shapes) = self.shapes.take() else { return Vec::new() };
+        let forms = shapes.forms(dim, index, &self.volumes, &mut Random::new(seed, Purpose::Shapes, index));
+        let asked = |form: &CellForm| {
+            if let CellForm::Shape(shape) = form { Some(axis_ratios(dim, &shape.spread)) } else { None }
+        };
+        self.phase.aspect = mean_ratios(forms.iter().filter_map(asked));
+        forms
     }
 
     fn expected_volumes(&self, dim: usize) -> impl Iterator<Item = f64> + '_ {

@@ -135,7 +135,7 @@ impl<const N: usize> Merger<N> {
         let best = near.filter(|(_, worst)| worst.is_finite()).min_by(|a, b| a.1.total_cmp(&b.1))?;
         let Some(hold) = allowance.hold else { return Some(best) };
         let [a, b] = self.vertices(complex);
-        let better = star.optimise(best.0, complex.freedom(a.walls | b.walls), hold, 6);
+        let better = star.optimise(best.0, complex.domain.freedom(a.walls | b.walls), hold, 6);
         Some(if star.true_stray(complex, &better) <= limit { rated(better) } else { best })
     }
 

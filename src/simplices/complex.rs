@@ -3,8 +3,6 @@
 //! There is one vertex for all its periodic images, so whatever is done to the mesh, it stays
 //! periodic. No simplex has two images of one vertex, and every simplex has a positive volume.
 
-use nalgebra::Matrix3;
-
 use super::corner::{Corner, Periods};
 use super::distortion::{determinant, distortion_of, turned};
 use crate::base::{GrainId, PartId, SimplexId, VertexId};
@@ -74,13 +72,6 @@ pub struct Complex<const N: usize> {
     free_simplices: Vec<SimplexId>,
     /// No change may make an edge longer than this.
     pub longest_edge: f64,
-}
-
-/// Takes the direction of `normal` out of a projection.
-pub fn restrict(free: &mut Matrix3<f64>, normal: &Vec3) {
-    if let Some(direction) = (*free * normal).try_normalize(1e-5) {
-        *free -= direction * direction.transpose();
-    }
 }
 
 impl<const N: usize> Complex<N> {
@@ -155,15 +146,6 @@ impl<const N: usize> Complex<N> {
         let other_image: WallSet =
             (0..3).filter(|&axis| apart[axis] != 0).map(WallSet::sides_along).collect();
         (self.vertex(a.vertex).walls & self.vertex(b.vertex).walls).without(other_image)
-    }
-
-    /// The projection onto the directions in which a vertex on these walls may move.
-    pub fn freedom(&self, walls: WallSet) -> Matrix3<f64> {
-        let mut free = Matrix3::from_diagonal(&Vec3::from_fn(|axis, _| {
-            f64::from(axis < N - 1 && !walls.bounds_axis(axis))
-        }));
-        walls.planes().for_each(|plane| restrict(&mut free, &self.domain.walls[plane].0));
-        free
     }
 
     pub fn simplex(&self, id: SimplexId) -> Option<&Simplex<N>> {

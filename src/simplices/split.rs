@@ -39,7 +39,7 @@ pub fn split<const N: usize>(
         return None;
     }
     if let Some((hold, stray)) = trial {
-        point = star.optimise(point, complex.freedom(walls), hold, 10);
+        point = star.optimise(point, complex.domain.freedom(walls), hold, 10);
         if star.distortions(&point).1 > 0.9 * before
             || star.true_stray(complex, &point) > stray
             || !star.keeps_edges_short(complex, &point)

@@ -3,11 +3,11 @@
 use nalgebra::Matrix3;
 
 use super::boundaries::{Boundaries, add_fences, stray_at};
-use super::complex::{Complex, Local, Region, restrict};
+use super::complex::{Complex, Local, Region};
 use super::corner::Corner;
 use super::distortion::distortion_of;
 use crate::base::VertexId;
-use crate::geometry::{HalfSpace, Vec3};
+use crate::geometry::{HalfSpace, Vec3, compliance_within, restrict};
 
 /// Distances below this many edge lengths are rounding.
 pub const ON_PLANE: f64 = 1e-6;
@@ -172,14 +172,6 @@ impl<'a, const N: usize> Star<'a, N> {
         (gradient, hessian + Matrix3::from_diagonal_element(diagonal))
     }
 
-    /// The inverse of a Hessian within the range of the projection `free`.
-    pub fn compliance(hessian: &Matrix3<f64>, free: &Matrix3<f64>) -> Option<Matrix3<f64>> {
-        let scale = hessian.trace();
-        let restricted = free * hessian * free / scale + Matrix3::identity() - free;
-        Some(free * restricted.try_inverse()? * free / scale)
-            .filter(|compliance| compliance.iter().all(|value| value.is_finite()))
-    }
-
     /// A point of lower energy, by up to `steps` damped Newton steps from a valid one.
     pub fn optimise(&self, mut point: Vec3, on_walls: Matrix3<f64>, hold: Hold, steps: usize) -> Vec3 {
         let mut free = on_walls;
@@ -204,7 +196,7 @@ impl<'a, const N: usize> Star<'a, N> {
                     hessian += normal * normal.transpose() * (2.0 * stiffness);
                 }
             }
-            let Some(compliance) = Self::compliance(&hessian, &free) else { break };
+            let Some(compliance) = compliance_within(&hessian, &free) else { break };
             let step = -(on_walls * compliance * gradient);
             let trials = [1.3, 0.6, 0.25, 0.05].iter().map(|&share| point + step * share);
             let Some((better, lower)) =

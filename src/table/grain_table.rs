@@ -37,6 +37,8 @@ pub struct GrainTable {
     /// The line of each row in the file.
     pub lines: Vec<u32>,
     pub columns: usize,
+    /// What its column of labels calls each row, if that was asked for.
+    pub labels: Option<Vec<f64>>,
     /// `None` if no column was recognised as a size.
     pub sizes: Option<(SizeKind, Vec<f64>)>,
     pub positions: Option<Vec<Vec3>>,
@@ -96,6 +98,11 @@ impl GrainTable {
         let mut roles = Roles::assign(&sheet, &chosen, warnings)?;
         let has_size = SizeKind::ALL.iter().any(|kind| roles.has(kind.name()));
         roles.0.retain(|role| role.0 != "weight" || !has_size || chosen.contains_key("weight"));
+        if options.reads_labels {
+            roles.0.extend(
+                sheet.names.iter().position(|name| name.is_identifier()).map(|column| ("label", column)),
+            );
+        }
         let mut values = ColumnValues::read(&sheet, &roles, options.decimal, warnings)?;
         let size_kind = SizeKind::ALL.into_iter().filter(|kind| roles.has(kind.name()));
         let size_kind = size_kind.min_by_key(|kind| !chosen.contains_key(kind.name()));
@@ -127,7 +134,7 @@ impl GrainTable {
             None => orientations_in(&sheet, &roles, &mut values, options, &mut assumptions)?
                 .map(|found| in_map_frame(found, options, &mut assumptions)),
         };
-        let weights = values.take("weight");
+        let (weights, labels) = (values.take("weight"), values.take("label"));
         let (metrics, spreads) = (
             metrics_in(&sheet, &roles, &mut values)?,
             ellipses_in(&sheet, &roles, &mut values, &mut assumptions),
@@ -137,16 +144,14 @@ impl GrainTable {
         let (lines, phases, columns) = (values.lines, values.phases, sheet.names.len());
         Ok(Self {
             path: path.to_owned(),
-            lines,
-            columns,
-            sizes,
+            lines, columns, labels, sizes,
             positions,
             has_z,
             is_section: sheet.is_section,
             orientations,
             axes: CrystalAxes {
                 hexagonal_x: options.hexagonal_x,
-                is_from_oxford: is_from_oxford(&sheet.names),
+                doubt: is_from_oxford(&sheet.names).then_some("the table may be Oxford's, whose hexagonal crystals have x along a*, 30 degrees from the a that was taken"),
             },
             has_idle_columns,
             metrics,

@@ -9,7 +9,8 @@ mod orientations;
 mod shapes;
 mod sheet;
 
+pub use dialects::EulerConvention;
 pub use grain_table::{GrainTable, SizeKind};
 pub use number_list::read_number_columns;
 pub use options::{Column, Decimal, ReadOptions};
-pub use orientations::{CrystalAxes, resampled};
+pub use orientations::{CrystalAxes, resampled, rotation_matrix, unit_quaternion};

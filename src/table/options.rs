@@ -48,4 +48,8 @@ pub struct ReadOptions {
     pub raw: bool,
     /// Whether DREAM.3D's features are the grains. `None` leaves it to the file.
     pub feature_ids: Option<bool>,
+    /// Whether it is then enough for the file to have them.
+    pub prefers_features: bool,
+    /// For a table: whether a column that numbers the rows is read.
+    pub reads_labels: bool,
 }

@@ -30,22 +30,24 @@ const FORMS: [(&[&str], &str, Conversion); 4] = [
     (
         &["g11", "g12", "g13", "g21", "g22", "g23", "g31", "g32", "g33"],
         "matrices are Bunge's g, from sample to crystal",
-        |g| {
-            let g = Matrix3::from_row_slice(g);
-            let is_rotation =
-                (g * g.transpose() - Matrix3::identity()).amax() < 0.02 && g.determinant() > 0.0;
-            if is_rotation { Ok(Orientation::from_matrix(&g)) } else { Err("the matrix is not a rotation") }
-        },
+        rotation_matrix,
     ),
 ];
 
-fn unit_quaternion(q: [f64; 4]) -> std::result::Result<Orientation, &'static str> {
+pub fn unit_quaternion(q: [f64; 4]) -> std::result::Result<Orientation, &'static str> {
     let square: f64 = q.iter().map(|part| part * part).sum();
     if (square - 1.0).abs() < 0.02 {
         Ok(Orientation::from_quaternion(q))
     } else {
         Err("the quaternion does not have unit length")
     }
+}
+
+/// Bunge's g, row by row.
+pub fn rotation_matrix(g: &[f64]) -> std::result::Result<Orientation, &'static str> {
+    let g = Matrix3::from_row_slice(g);
+    let is_rotation = (g * g.transpose() - Matrix3::identity()).amax() < 0.02 && g.determinant() > 0.0;
+    if is_rotation { Ok(Orientation::from_matrix(&g)) } else { Err("the matrix is not a rotation") }
 }
 
 /// The orientations in the first form that the table has all the columns of.
@@ -162,17 +164,18 @@ pub fn has_neper_extension(path: &Path) -> bool {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CrystalAxes {
     pub hexagonal_x: Option<HexagonalX>,
-    pub is_from_oxford: bool,
+    /// Why x may not be along a.
+    pub doubt: Option<&'static str>,
 }
 
 impl CrystalAxes {
     /// Whether the orientations of a phase have x along a*. One of no known material is taken to be hexagonal if the user has said so.
     pub fn has_a_star(self, lattice: Option<Lattice>, warnings: &mut Vec<String>) -> bool {
-        if self.is_from_oxford
-            && self.hexagonal_x.is_none()
-            && lattice.is_some_and(Lattice::has_hexagonal_axes)
+        if let Some(doubt) = self
+            .doubt
+            .filter(|_| self.hexagonal_x.is_none() && lattice.is_some_and(Lattice::has_hexagonal_axes))
         {
-            warnings.push("the table may be Oxford's, whose hexagonal crystals have x along a*, 30 degrees from the a that was taken. Set `hexagonal_x`".into());
+            warnings.push(format!("{doubt}. Set `hexagonal_x`"));
         }
         self.hexagonal_x == Some(HexagonalX::AStar) && lattice.is_none_or(Lattice::has_hexagonal_axes)
     }

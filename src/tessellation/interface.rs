@@ -28,7 +28,9 @@ pub trait Tessellation: Send + Sync {
 
     /// Makes the shapes, to the last bit, those that the stored files give back. A conforming
     /// mesh depends on those bits.
-    fn round_as_stored(&mut self) -> Result<()>;
+    fn round_as_stored(&mut self) -> Result<()> {
+        Ok(())
+    }
 
     /// A valid mesh of any quality, or `None` if another attempt is needed.
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>>;
@@ -40,10 +42,14 @@ pub trait Tessellation: Send + Sync {
     fn figures(&self) -> TessellationFigures;
 
     /// The files that store the rest.
-    fn files(&self) -> Vec<OutputFile>;
+    fn files(&self) -> Vec<OutputFile> {
+        Vec::new()
+    }
 
     /// Writes those of `files` that are this kind's own.
-    fn write_files(&self, folder: &mut Folder, files: &[OutputFile]) -> Result<()>;
+    fn write_files(&self, _folder: &mut Folder, _files: &[OutputFile]) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// Where a search for a grain ended, in the terms of the kind of shape. The default is nowhere.
@@ -75,6 +81,15 @@ pub struct Definition {
     pub metric: Option<Matrix3<f64>>,
     /// The grain that a lamella lies in.
     pub parent: Option<GrainId>,
+    /// If there are inclusions, the grain's volume with what they have taken of it.
+    pub whole_volume: Option<f64>,
+}
+
+impl Definition {
+    /// With no weight, and nothing else.
+    pub fn at(generator: Vec3) -> Self {
+        Self { generator, weight: 0.0, metric: None, parent: None, whole_volume: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -84,6 +99,15 @@ pub struct TessellationFigures {
     pub aspect: Vec3,
     /// The work that the shapes took, in whole diagrams.
     pub diagrams: f64,
+    /// The voxels along each axis, of an image.
+    pub voxels: Option<[usize; 3]>,
+}
+
+impl TessellationFigures {
+    /// Of shapes that took no work, and are neither stretched nor voxels.
+    pub fn of_kind(kind: ShapeKind) -> Self {
+        Self { kind, aspect: Vec3::repeat(1.0), diagrams: 0.0, voxels: None }
+    }
 }
 
 pub struct FirstMeshRequest<'a> {

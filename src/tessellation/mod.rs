@@ -2,17 +2,25 @@
 
 mod curved;
 mod field;
+mod image;
+mod inclusions;
 mod interface;
 mod laguerre;
+mod polyhedra;
 mod request;
 mod stopping;
 
-pub use curved::{CurvedCells, build_curved, restore_curved};
+pub use curved::{build_curved, restore_curved};
+pub use image::{ImageGrains, LabelImage};
+pub use inclusions::{
+    Inclusion, InclusionRequest, InclusionSite, Packing, SiteFinder, WithInclusions, overlaps,
+};
 pub use interface::{
     Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
 };
 pub use laguerre::{
     LaguerreCells, MAX_LAMELLAE, Slicing, Spacing, build_laguerre, laguerre_files, restore_laguerre,
 };
+pub use polyhedra::{PolyhedralGrains, read_polyhedra};
 pub use request::{BuildError, CellForm, Findings, LabelledPoint, Method, Seeds, ShapeKind};
 pub use stopping::StopRule;

@@ -21,12 +21,26 @@ pub enum ShapeKind {
     Anisotropic,
     /// Curved cells that grow from their generators at one speed.
     Apollonius,
+    /// The voxels of an imported image.
+    #[schemars(skip)]
+    Image,
+    /// Imported polygons or polyhedra.
+    #[schemars(skip)]
+    Polyhedra,
 }
 
 impl ShapeKind {
     /// That of its cells, if they are curved.
     pub fn law(self) -> Option<Law> {
-        [None, Some(Law::Anisotropic), Some(Law::Apollonius)][self as usize]
+        [None, Some(Law::Anisotropic), Some(Law::Apollonius), None, None][self as usize]
+    }
+
+    pub fn may_have_parts(self) -> bool {
+        self.law().is_some() || self == Self::Image
+    }
+
+    pub fn is_imported(self) -> bool {
+        matches!(self, Self::Image | Self::Polyhedra)
     }
 }
 
@@ -89,6 +103,13 @@ pub enum BuildError {
     Unglued,
     /// The weights that were given leave this grain nothing.
     Hidden(GrainId),
+    /// The inclusions found room for only a part of their share of the domain.
+    Crowded {
+        reached: f64,
+        wanted: f64,
+    },
+    /// Inclusions leave this grain nothing, or not its volume.
+    Covered(GrainId),
 }
 
 impl From<SolveError> for BuildError {

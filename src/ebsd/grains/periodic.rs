@@ -1,7 +1,5 @@
 //! Grains that go on across the faces of a synthetic volume.
 
-use std::f64::consts::TAU;
-
 use super::set::NO_GRAIN;
 use crate::ebsd::grid::ScanGrid;
 use crate::geometry::{Domain, Vec3};
@@ -27,24 +25,7 @@ pub fn circular_means(
     grains: usize,
     points: impl Iterator<Item = (Vec3, usize)>,
 ) -> Vec<Vec3> {
-    let mut sums = vec![[Vec3::zeros(); 3]; grains];
-    for (position, grain) in points {
-        let angles =
-            Vec3::from_fn(
-                |axis, _| if torus.periodic[axis] { TAU * position[axis] / torus.size[axis] } else { 0.0 },
-            );
-        let [sines, cosines, any] = &mut sums[grain];
-        (*sines, *cosines, *any) =
-            (*sines + angles.map(libm::sin), *cosines + angles.map(libm::cos), position);
-    }
-    let middle = |[sines, cosines, any]: [Vec3; 3]| {
-        Vec3::from_fn(|axis, _| {
-            if torus.periodic[axis] {
-                libm::atan2(sines[axis], cosines[axis]) / TAU * torus.size[axis]
-            } else {
-                any[axis]
-            }
-        })
-    };
-    sums.into_iter().map(middle).collect()
+    let mut members = vec![Vec::new(); grains];
+    points.for_each(|(position, grain)| members[grain].push((position, 1.0)));
+    members.into_iter().map(|points| torus.circular_mean(points.into_iter())).collect()
 }

@@ -62,7 +62,7 @@ pub fn reconstruct(map: &Map, criteria: Criteria, unit: Unit) -> Result<Option<R
 
     for (point, &label) in map.points.iter().zip(&labels).filter(|entry| *entry.1 != NO_GRAIN) {
         let sums = &mut grains[label as usize];
-        sums.add_orientation(point, &symmetries[sums.phase]);
+        sums.orientation.add(point.orientation(), &symmetries[sums.phase]);
     }
     let is_filled = labels.iter().map(|&label| label == NO_GRAIN).collect();
     if criteria.fill {

@@ -1,9 +1,9 @@
 //! A measured grain's size, shape and mean orientation, summed over its points.
 
-use nalgebra::{Matrix3, Quaternion};
+use nalgebra::Matrix3;
 
 use super::set::MeasuredGrain;
-use crate::crystal::{Orientation, Symmetry};
+use crate::crystal::MeanOrientation;
 use crate::ebsd::grid::ScanGrid;
 use crate::ebsd::point::Point;
 use crate::geometry::{Domain, Vec3};
@@ -12,7 +12,7 @@ use crate::geometry::{Domain, Vec3};
 pub struct GrainSums {
     pub phase: usize,
     points: usize,
-    orientation: Quaternion<f64>,
+    pub orientation: MeanOrientation,
     pub origin: Vec3,
     count: f64,
     first: Vec3,
@@ -23,7 +23,7 @@ pub struct GrainSums {
 impl GrainSums {
     pub fn new(point: &Point, points: usize) -> Self {
         let (origin, zero) = (Vec3::from(point.position), Vec3::zeros());
-        let orientation = *point.orientation().0 * 1e-9;
+        let orientation = MeanOrientation::near(point.orientation());
         Self {
             phase: point.phase().unwrap_or(0),
             points,
@@ -34,22 +34,6 @@ impl GrainSums {
             second: Matrix3::zeros(),
             bounds: [origin; 2],
         }
-    }
-
-    /// Adds the equivalent that is nearest to the mean so far.
-    pub fn add_orientation(&mut self, point: &Point, symmetry: &Symmetry) {
-        let [w, x, y, z] = point.rotation.map(f64::from);
-        let own = Quaternion::new(w, x, y, z);
-        let overlap = own.dot(&self.orientation);
-        // Within 25 degrees, no other equivalent can be nearer.
-        self.orientation += match overlap * overlap > 0.953 * self.orientation.norm_squared() {
-            true => own * overlap.signum(),
-            false => *symmetry.nearest_equivalent(point.orientation(), self.mean()).0,
-        };
-    }
-
-    fn mean(&self) -> Orientation {
-        Orientation(nalgebra::Unit::new_normalize(self.orientation))
     }
 
     pub fn move_origin(&mut self, origin: Vec3) {
@@ -81,7 +65,7 @@ impl GrainSums {
                     if axis < grid.dim() { centroid[axis] * scale } else { 0.0 }
                 },
             )),
-            euler: Some(self.mean().euler()),
+            euler: Some(self.orientation.mean().euler()),
             extent: (self.bounds[1] - self.bounds[0] + steps) * scale,
             spread: Some((self.second / self.count - mean * mean.transpose() + own) * (scale * scale)),
             is_at_edge: (0..grid.dim()).filter(|&axis| !torus.periodic[axis]).any(at_edge),

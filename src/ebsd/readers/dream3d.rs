@@ -35,7 +35,11 @@ pub fn read(archive: &Archive, options: &ReadOptions, warnings: &mut Vec<String>
         }
     };
     let points: Vec<Point> = (0..volume.cell_count()).into_par_iter().map(point).collect();
-    let features = volume.features(&points, options.feature_ids, warnings)?;
+    let features = volume.features(
+        &points,
+        options.feature_ids.or(options.prefers_features.then_some(true)),
+        warnings,
+    )?;
     let mut map =
         RawMap { features, ..RawMap::new(phases, points, AngleUnit::Radians, HexagonalX::A, Quality::None) };
     if map.features.is_some() {

@@ -18,7 +18,7 @@ pub fn write_materials(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result
         identifiers(phases).iter().map(|name| format!("MATERIAL_{}", name.to_uppercase())).collect();
     let mut text = Vec::new();
     if deck.template.is_none() && is_solid {
-        for (phase, name) in phases.iter().zip(&names) {
+        for (phase, name) in phases.iter().zip(&names).filter(|entry| !entry.0.is_void) {
             let stiffness = &phase.material.stiffness;
             let (kind, values): (_, Vec<f64>) = if stiffness.has_symmetry(Laue::Orthorhombic) {
                 (

@@ -1,5 +1,6 @@
 //! Nodes, elements, sets and periodic equations.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::deck::Deck;
@@ -8,7 +9,7 @@ use crate::base::GrainId;
 use crate::export::names::identifiers;
 use crate::folder::{Text, real, stream_each};
 use crate::geometry::{BoxSide, Vec3, WallSet};
-use crate::mesh::{Layout, MAX_NODES, wall_nodes};
+use crate::mesh::{Layout, MAX_NODES, Mesh, wall_nodes};
 
 /// No data line may hold more entries.
 const PER_LINE: usize = 16;
@@ -33,7 +34,28 @@ pub fn write_mesh(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> 
     write_nodes(deck, out)?;
     write_elements(deck, out)?;
     write_element_sets(deck, out)?;
-    write_node_sets(deck, out)
+    write_node_sets(deck, out)?;
+    write_void_surfaces(deck.mesh, out)
+}
+
+/// For the voids together, `VOIDS`, a node set and a surface; and a surface for each, such as `VOID_7`.
+fn write_void_surfaces(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
+    let (nodes, mut text): (BTreeSet<u32>, _) =
+        (mesh.void_facets.iter().flat_map(|(_, facet)| facet.nodes(mesh)).collect(), Vec::new());
+    add_node_set(&mut text, "VOIDS", &Vec::from_iter(nodes));
+    let each = mesh
+        .void_facets
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|same| (format!("VOID_{}", same[0].0.number()), same));
+    for (name, facets) in
+        each.chain([("VOIDS".into(), &mesh.void_facets[..])]).filter(|entry| !entry.1.is_empty())
+    {
+        text.text("*SURFACE, NAME=").text(&name).text(", TYPE=ELEMENT\n");
+        for (_, facet) in facets {
+            text.integer(facet.element + 1).text(",S").integer(facet.side + 1).text("\n");
+        }
+    }
+    out.write_all(&text)
 }
 
 fn write_nodes(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, require};
 use crate::geometry::{AXES, BoxSide, Domain, Vec3, WallSet};
 use crate::load::{Load, Step, Target};
 use crate::mesh::{Mesh, patches};
@@ -119,6 +119,16 @@ impl Supports {
                     .iter()
                     .flat_map(|&facet| facet.nodes(mesh).into_iter().zip(facet.areas(mesh)))
                     .collect();
+                let area: f64 = areas[side.number()].iter().map(|share| share.1).sum();
+                let is_whole = mesh.void_facets.is_empty()
+                    || !domain.walls.is_empty()
+                    || area * domain.size[side.axis] > (1.0 - 1e-6) * domain.volume();
+                require!(
+                    is_whole,
+                    "load",
+                    "voids open onto the face {}, so a stress there would not be in balance. Give a strain",
+                    side.name()
+                );
             }
         }
         // On the low faces that are driven, so that those stay where they are.

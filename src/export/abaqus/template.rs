@@ -109,7 +109,7 @@ impl MaterialTemplate {
             may_yield: false,
         };
         template.configure(source).map_err(|cause| template.error(&cause, None))?;
-        for phase in 0..phases.len() {
+        for phase in (0..phases.len()).filter(|&phase| !phases[phase].is_void) {
             let block = template.try_phase(phase, warnings)?;
             template.has_user_material |= block.has_user_material;
             template.may_yield |= block.has_user_material

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::base::{GrainId, Result};
+use crate::base::{Error, GrainId, Result};
 use crate::folder::{Text, damaged, index_of_number, read_rows, stream_each};
-use crate::geometry::{METRIC_ENTRIES, Vec3, ball_diameter};
+use crate::geometry::{METRIC_ENTRIES, Vec3, ball_diameter, scaled_block, symmetric_matrix};
 use crate::input::csv_field;
 use crate::microstructure::{Grain, Microstructure};
 use crate::tessellation::Definition;
@@ -22,13 +22,16 @@ pub fn write_grains(out: &mut (impl Write + Send), microstructure: &Microstructu
         .map(|entry| entry.0);
     let further: String = matrix
         .chain(microstructure.shape(first).parts.map(|_| "parts"))
+        .chain(microstructure.tessellation.definition(first).whole_volume.map(|_| "whole_volume"))
+        .chain(microstructure.file_numbers.first().map(|_| "file_id"))
         .map(|name| format!(",{name}"))
         .collect();
     writeln!(out, "{HEADER}{further}")?;
     stream_each(out, microstructure.grains.len(), 256, |index, text| {
         let id = GrainId::new(index);
         let (grain, shape) = (&microstructure.grains[id], microstructure.shape(id));
-        let Definition { generator, weight, metric, parent } = microstructure.tessellation.definition(id);
+        let Definition { generator, weight, metric, parent, whole_volume } =
+            microstructure.tessellation.definition(id);
         text.integer(id.number()).text(",").text(&names[grain.phase as usize]);
         let sizes = [weight, grain.target_volume, grain.volume];
         let shapes =
@@ -44,6 +47,12 @@ pub fn write_grains(out: &mut (impl Write + Send), microstructure: &Microstructu
         }
         if let Some(parts) = shape.parts {
             text.text(",").integer(parts);
+        }
+        if let Some(volume) = whole_volume {
+            text.text(",").exact(volume);
+        }
+        if !microstructure.file_numbers.is_empty() {
+            text.text(",").text(&microstructure.file_numbers.get(index).unwrap_or(&-1).to_string());
         }
         text.text("\n");
     })
@@ -72,9 +81,35 @@ pub fn read_grains(path: &Path, count: usize, phases: usize) -> Result<(Vec<Grai
         let phase = index_of_number(phase, phases)? as u32;
         let parent = if parent == 0.0 { None } else { Some(GrainId::new(index_of_number(parent, count)?)) };
         let grain = Grain { phase, euler, target_volume, volume, centroid: Vec3::new(cx, cy, cz) };
-        Some((grain, Definition { generator: Vec3::new(x, y, z), weight, metric: None, parent }))
+        Some((grain, Definition { weight, parent, ..Definition::at(Vec3::new(x, y, z)) }))
     };
     let rows: Option<(Vec<_>, Vec<_>)> = read_rows(path, names)?.into_iter().map(grain).collect();
     rows.filter(|(grains, _)| grains.len() == count)
         .ok_or_else(|| damaged(path, "it does not have the grains and phases of summary.json"))
+}
+
+/// Gives the definitions their matrices, and with `has_inclusions` their whole volumes.
+pub fn read_further_columns(
+    path: &Path,
+    dim: usize,
+    has_inclusions: bool,
+    definitions: &mut [Definition],
+) -> Result<()> {
+    for ((entries, definition), line) in
+        read_rows(path, METRIC_ENTRIES.map(|entry| entry.0))?.into_iter().zip(&mut *definitions).zip(2..)
+    {
+        let metric = Some(scaled_block(dim, &symmetric_matrix(entries), 1.0))
+            .filter(|metric| metric.cholesky().is_some());
+        definition.metric =
+            Some(metric.ok_or_else(|| {
+                Error::at_line(path, line, "the row describes no cell. Was the table edited?")
+            })?);
+    }
+    if has_inclusions {
+        read_rows(path, ["whole_volume"])?
+            .into_iter()
+            .zip(definitions)
+            .for_each(|([volume], definition)| definition.whole_volume = Some(volume));
+    }
+    Ok(())
 }

@@ -2,19 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
-use super::grains::read_grains;
+use nalgebra::Matrix3;
+
+use super::grains::{read_further_columns, read_grains};
 use super::summary::{DomainFigures, PhaseFigures, SummaryFile};
 use crate::base::{Error, GrainId, Result};
 use crate::crystal::{Material, Symmetry};
-use crate::folder::{OutputFile, damaged};
+use crate::folder::{OutputFile, damaged, read_rows};
 use crate::geometry::{Domain, MAX_WALLS, Vec3};
-use crate::microstructure::{Microstructure, Phase};
-use crate::tessellation::{Findings, Tessellation, restore_curved, restore_laguerre};
+use crate::microstructure::{Grain, Microstructure, Phase};
+use crate::tessellation::{
+    Definition, Findings, ImageGrains, Inclusion, PolyhedralGrains, ShapeKind, Tessellation, WithInclusions,
+    read_polyhedra, restore_curved, restore_laguerre,
+};
 
 /// The files that may be read.
-pub fn stored_files(folder: &Path) -> [PathBuf; 4] {
-    [OutputFile::Summary, OutputFile::Grains, OutputFile::Cells, OutputFile::Lamellae]
-        .map(|file| folder.join(file.name()))
+pub fn stored_files(folder: &Path) -> [PathBuf; 6] {
+    use OutputFile::*;
+    [Summary, Grains, Cells, Lamellae, Labels, Polyhedra].map(|file| folder.join(file.name()))
 }
 
 pub fn restore_microstructure(folder: &Path) -> Result<Microstructure> {
@@ -24,16 +29,22 @@ pub fn restore_microstructure(folder: &Path) -> Result<Microstructure> {
     let (domain, phases) = domain(&summary)
         .zip(phases)
         .ok_or_else(|| damaged(&summary_file, "the domain or a material is wrong"))?;
-    let (mut grains, definitions) = read_grains(&grains_file, summary.grains, phases.len())?;
-    let is_listed = |file: &OutputFile| summary.files.iter().any(|name| name == file.name());
-    let files: Vec<OutputFile> = OutputFile::ALL.iter().copied().filter(is_listed).collect();
-    let tessellation: Box<dyn Tessellation> = match summary.tessellation.law() {
-        None => Box::new(restore_laguerre(folder, &files, &domain, summary.aspect.into(), &definitions)?),
-        Some(law) => {
-            let moments = grains.iter().map(|grain| (grain.volume, grain.centroid));
-            Box::new(restore_curved(law, &grains_file, &domain, definitions.iter().zip(moments))?)
-        }
-    };
+    let (mut grains, mut definitions) = read_grains(&grains_file, summary.grains, phases.len())?;
+    let count = grains.iter().take_while(|grain| !phases[grain.phase as usize].has_inclusions).count();
+    if count < grains.len() || summary.tessellation == ShapeKind::Anisotropic {
+        read_further_columns(&grains_file, domain.dim, count < grains.len(), &mut definitions)?;
+    }
+    let void =
+        count.checked_sub(1).filter(|&last| phases[grains[last].phase as usize].is_void).map(GrainId::new);
+    let mut tessellation =
+        shapes(folder, &summary, &domain, (&grains[..count], &definitions[..count]), void)?;
+    if count < grains.len() {
+        let inclusions = inclusions(&domain, &definitions[count..])
+            .ok_or_else(|| damaged(&grains_file, "an inclusion does not fit in the box"))?;
+        tessellation = Box::new(WithInclusions::new(tessellation, count, &domain, inclusions));
+    }
+    let numbers =
+        if summary.tessellation.is_imported() { read_rows(&grains_file, ["file_id"])? } else { Vec::new() };
 
     for (id, grain) in GrainId::all(grains.len()).zip(&mut grains) {
         let (volume, centroid) = tessellation.volume_and_centroid(id);
@@ -57,7 +68,62 @@ pub fn restore_microstructure(folder: &Path) -> Result<Microstructure> {
         grains,
         tessellation,
         findings: Findings::default(),
+        file_numbers: numbers.into_iter().map(|[number]| number as i64).collect(),
     })
+}
+
+/// Those of the grains that are no inclusions. `void` is the last of them, if it is one.
+fn shapes(
+    folder: &Path,
+    summary: &SummaryFile,
+    domain: &Domain,
+    (grains, definitions): (&[Grain], &[Definition]),
+    void: Option<GrainId>,
+) -> Result<Box<dyn Tessellation>> {
+    let [_, grains_file, _, _, labels_file, polyhedra_file] = stored_files(folder);
+    if grains.is_empty() {
+        return Err(damaged(&grains_file, "there is no cell"));
+    }
+    Ok(match (summary.tessellation, summary.tessellation.law()) {
+        (_, Some(law)) => {
+            let moments = grains.iter().map(|grain| (grain.volume, grain.centroid));
+            Box::new(restore_curved(law, &grains_file, domain, definitions.iter().zip(moments))?)
+        }
+        (ShapeKind::Image, _) => {
+            Box::new(ImageGrains::restore(&labels_file, domain.clone(), grains.len(), void)?)
+        }
+        (ShapeKind::Polyhedra, _) => {
+            let outlines = read_polyhedra(&polyhedra_file, domain.dim, grains.len())?;
+            Box::new(
+                PolyhedralGrains::new(domain.clone(), outlines)
+                    .map_err(|cause| damaged(&polyhedra_file, cause))?,
+            )
+        }
+        _ => {
+            let is_listed = |file: &OutputFile| summary.files.iter().any(|name| name == file.name());
+            let files: Vec<OutputFile> = OutputFile::ALL.iter().copied().filter(is_listed).collect();
+            Box::new(restore_laguerre(folder, &files, domain, summary.aspect.into(), definitions)?)
+        }
+    })
+}
+
+fn inclusions(domain: &Domain, rows: &[Definition]) -> Option<Vec<Inclusion>> {
+    let inclusion = |row: &Definition| {
+        let body = Inclusion::new(
+            domain.dim,
+            row.generator,
+            row.metric.filter(|metric| *metric != Matrix3::identity()),
+            row.weight,
+        );
+        let [low, high] = body.bounds(1.0);
+        (row.weight > 0.0
+            && (0..domain.dim).all(|axis| {
+                high[axis] - low[axis] <= domain.size[axis]
+                    && (0.0..=domain.size[axis]).contains(&row.generator[axis])
+            }))
+        .then_some(body)
+    };
+    rows.iter().map(inclusion).collect()
 }
 
 fn domain(summary: &SummaryFile) -> Option<Domain> {
@@ -80,6 +146,8 @@ fn phase(stored: &PhaseFigures) -> Option<Phase> {
         .map(|shape| [0, 1, 2].map(|axis| shape.target_aspect.get(axis).copied().unwrap_or(1.0)));
     Some(Phase {
         aspect,
+        has_inclusions: stored.inclusions,
+        is_void: stored.void,
         ..Phase::new(stored.name.clone(), symmetry, Material::new(stored.material.clone()).ok()?)
     })
 }

@@ -27,7 +27,7 @@ pub struct SummaryFile {
     pub aspect: [f64; 3],
     pub grains: usize,
     pub max_volume_error: f64,
-    /// Of curved cells: how many are in several parts.
+    /// Of curved cells and images: how many are in several parts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub grains_in_parts: Option<usize>,
     pub phases: Vec<PhaseFigures>,
@@ -75,6 +75,10 @@ pub struct PhaseFigures {
     pub shape: Option<ShapeFigures>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub measured: Option<MeasuredFigures>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inclusions: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub void: bool,
     pub symmetry: Laue,
     #[serde(serialize_with = "without_absent_keys")]
     pub material: MaterialSpec,
@@ -143,6 +147,9 @@ pub struct ConformingFigures {
     pub max_volume_error: f64,
     pub longest_edge: f64,
     pub boundary_movement: Movement,
+    /// Of grains that are not convex cells alone: the share of the volume in elements whose centres lie in their own grain.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub volume_in_own_grain: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -151,6 +158,9 @@ pub struct MeshCounts {
     pub element: String,
     pub elements: usize,
     pub nodes: usize,
+    /// How many more there would be, but that voids cut them off from the rest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loose_elements: Option<usize>,
 }
 
 /// Of a fit, in equivalent radii.

@@ -8,9 +8,8 @@ use vtkio::model::{
     UnstructuredGridPiece, Version, VertexNumbers, Vtk,
 };
 
-use super::image::{CellArray, write_image};
 use crate::base::GrainId;
-use crate::folder::stream;
+use crate::folder::{CellArray, stream, write_image};
 use crate::mesh::{MAX_NODES, Mesh, Shape, VoxelGrid, measure_element};
 use crate::microstructure::Microstructure;
 
@@ -81,7 +80,7 @@ pub fn write_voxels(
         bytemuck::cast::<_, [u8; 12]>(arrays.euler(grain).map(f32::to_le_bytes))
     });
     let colour = CellArray::new("ipf_z", "UInt8", 3, |grain| arrays.colours[grain]);
-    write_image(out, extent, grid.spacing(), grains, &[&grain, &phase, &euler, &colour])
+    write_image(out, extent, grid.spacing().into(), grains, &[&grain, &phase, &euler, &colour])
 }
 
 /// `mesh.vtu`, with the quality of each element.

@@ -1,5 +1,7 @@
 //! A finished cell, as plain lists.
 
+use rustc_hash::FxHashMap;
+
 use crate::geometry::label::Label;
 use crate::geometry::measures::Integrals;
 use crate::geometry::point::Vec3;
@@ -29,6 +31,22 @@ impl Outline {
             corners: Vec::with_capacity(3 * vertices),
             faces: Vec::with_capacity(vertices),
         }
+    }
+
+    /// Of any body, from polygons that each come with the number of the face that they are part of.
+    pub fn of_polygons(polygons: impl IntoIterator<Item = (u32, Vec<Vec3>)>) -> Self {
+        let (mut outline, mut numbers) = (Self::default(), FxHashMap::default());
+        for (face, corners) in polygons {
+            let number = |corner: Vec3| {
+                *numbers.entry(corner.map(f64::to_bits)).or_insert_with(|| {
+                    outline.vertices.push(corner);
+                    outline.vertices.len() as u32 - 1
+                })
+            };
+            let corners: Vec<u32> = corners.into_iter().map(number).collect();
+            outline.add_face(Label::new(face, Label::HOME), corners);
+        }
+        outline
     }
 
     pub fn add_face(&mut self, label: Label, corners: impl IntoIterator<Item = u32>) {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::grains::{Forecast, PlannedGrains, plan_recipe, stored_grains};
+use super::grains::{Forecast, PlannedGrains, plan_import, plan_recipe, stored_grains};
 use super::inputs::{Inputs, with_absolute_paths};
 use super::output::{Estimate, OutputPlan};
 use crate::base::{Notes, Result};
@@ -36,7 +36,10 @@ impl Plan {
                 (PlannedGrains::Stored(Box::new(stored)), spec)
             }
             None => {
-                let (recipe, spec) = plan_recipe(&spec, &mut notes)?;
+                let (recipe, spec) = match &spec.import {
+                    Some(import) => plan_import(&spec, import, &mut notes)?,
+                    None => plan_recipe(&spec, &mut notes)?,
+                };
                 (PlannedGrains::New(Box::new(recipe)), spec)
             }
         };

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::base::{Error, Result};
 use crate::ebsd::measurement_files;
 use crate::export::{MaterialTemplate, stored_files};
+use crate::import::import_files;
 use crate::job::spec::{JobSpec, PhaseSpec};
 
 pub struct Inputs {
@@ -40,6 +41,10 @@ pub fn with_absolute_paths(given: &JobSpec, directory: &Path) -> Result<(JobSpec
     if let Some(measurement) = &mut job.ebsd {
         files.extend(measurement_files(&resolve(&mut measurement.file)?));
         tables.extend(&mut measurement.orientations);
+    }
+    if let Some(import) = &mut job.import {
+        files.extend(import_files(&resolve(&mut import.file)?));
+        tables.extend(import.table.iter_mut().chain(&mut import.orientations));
     }
     if let Some(folder) = &mut job.tessellation.from {
         files.extend(stored_files(&resolve(folder)?));

@@ -12,7 +12,9 @@ pub fn poor_fit(microstructure: &Microstructure) -> Option<String> {
         None => (near, "of their centroids are within one radius of the measured ones"),
     };
     let cure = match microstructure.tessellation.figures().kind {
-        ShapeKind::Anisotropic => "Even curved cells cannot follow grains that branch or wind",
+        ShapeKind::Anisotropic => {
+            "Even curved cells cannot follow grains that branch or wind. `import` takes them as they are"
+        }
         _ => "For cells that follow curved grains, set `type: anisotropic` under tessellation",
     };
     // After Lloyd steps, they are not meant to.
@@ -22,6 +24,7 @@ pub fn poor_fit(microstructure: &Microstructure) -> Option<String> {
 
 /// A warning if more than a few grains are in several parts.
 pub fn scattered_grains(microstructure: &Microstructure) -> Option<String> {
+    microstructure.tessellation.figures().kind.law()?;
     let count = microstructure.grains_in_parts().filter(|&count| 20 * count > microstructure.grains.len())?;
     Some(format!(
         "{count} of the grains are in several parts; the column `parts` of grains.csv names them. Lower aspects, axes that are more alike, or more Lloyd steps make fewer"

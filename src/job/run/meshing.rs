@@ -5,18 +5,20 @@ use std::time::Instant;
 
 use crate::base::{GrainId, Monitor, Result, release_freed, require};
 use crate::export::{ConformingFigures, MeshCounts, MeshFigures, VoxelFigures};
+use crate::geometry::AXES;
 use crate::job::plan::Deliverables;
-use crate::job::spec::VoxelVolumes;
+use crate::job::spec::{Format, VoxelVolumes};
 use crate::mesh::{
-    Mesh, MeshKind, MeshQuality, Movement, VoxelGrid, conforming_mesh, into_quadratic, make_volumes_exact,
-    sufficient_resolution, voxel_counts, voxel_mesh, without_void,
+    Breakage, Mesh, MeshKind, MeshQuality, Movement, VoxelGrid, conforming_mesh, into_quadratic,
+    make_volumes_exact, sufficient_resolution, voxel_counts, voxel_mesh, without_voids,
 };
 use crate::microstructure::Microstructure;
 
 pub struct Meshes {
     pub main: Option<Arc<Mesh>>,
-    /// The voxels of DAMASK's grid, if the mesh is not those.
-    pub beside: Option<(Mesh, VoxelFigures)>,
+    /// The grains of DAMASK's voxels, if the mesh does not have them all; and their figures, if it is not of voxels.
+    pub grid: Option<Vec<GrainId>>,
+    pub grid_figures: Option<VoxelFigures>,
     pub figures: MeshFigures,
     pub warnings: Vec<String>,
     pub seconds: f64,
@@ -32,7 +34,7 @@ pub fn make_meshes(
     if wanted.conforming.is_some() {
         microstructure.tessellation.round_as_stored()?;
     }
-    let (mut main, mut beside, mut warnings) = (None, None, Vec::new());
+    let (mut main, mut grid, mut grid_figures, mut warnings) = (None, None, None, Vec::new());
     let mut figures = MeshFigures { kind: spec.kind, voxels: None, conforming: None, counts: None };
     if spec.has_grid(&wanted.formats) {
         let mut voxels = voxel_mesh(microstructure, wanted.grid, monitor.cancellation)?;
@@ -48,11 +50,12 @@ pub fn make_meshes(
             moved_voxels,
             ..voxel_figures(microstructure, &voxels, &wanted.grid, &mut warnings)
         };
-        if spec.kind == MeshKind::Voxel {
-            main = Some(if microstructure.domain.walls.is_empty() { voxels } else { without_void(voxels) });
-            figures.voxels = Some(found);
+        if spec.kind != MeshKind::Voxel {
+            (grid, grid_figures) = (Some(voxels.grains), Some(found));
         } else {
-            beside = Some((voxels, found));
+            grid =
+                (microstructure.has_voids() && wanted.wants(Format::Damask)).then(|| voxels.grains.clone());
+            (main, figures.voxels) = (Some(voxels), Some(found));
         }
     }
     if let Some(options) = &wanted.conforming {
@@ -60,15 +63,55 @@ pub fn make_meshes(
         figures.conforming = Some(conforming_figures(&quality, movement, &mut warnings));
         main = Some(mesh);
     }
-    let main = main.map(|mesh| Arc::new(if spec.order == 2 { into_quadratic(mesh) } else { mesh }));
+    let mut loose_elements = None;
+    if let Some(whole) = main.take_if(|_| {
+        microstructure.has_voids() || spec.kind == MeshKind::Voxel && !microstructure.domain.walls.is_empty()
+    }) {
+        let are_void: Vec<bool> =
+            GrainId::all(microstructure.grains.len()).map(|grain| microstructure.is_void(grain)).collect();
+        let (solid, breakage) = without_voids(whole, &are_void);
+        require!(solid.element_count() > 0, "mesh.cells", "every voxel falls in a void");
+        loose_elements = Some(breakage.loose.len()).filter(|&count| count > 0);
+        report_breakage(breakage, wanted.wants(Format::Abaqus), &mut warnings)?;
+        main = Some(solid);
+    }
+    let main = main.map(|mesh| Arc::new(if spec.order > mesh.order { into_quadratic(mesh) } else { mesh }));
     figures.counts = main.as_ref().map(|mesh| MeshCounts {
         element: wanted.spec.output.abaqus.element_name(mesh.shape, mesh.order),
         elements: mesh.element_count(),
         nodes: mesh.node_count(),
+        loose_elements,
     });
     monitor.warn(&warnings);
     release_freed();
-    Ok(Meshes { main, beside, figures, warnings, seconds: start.elapsed().as_secs_f64() })
+    Ok(Meshes { main, grid, grid_figures, figures, warnings, seconds: start.elapsed().as_secs_f64() })
+}
+
+fn report_breakage(
+    Breakage { mut loose, open_axes }: Breakage,
+    has_deck: bool,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    if let Some(&axis) = open_axes.first() {
+        let cause = format!(
+            "the voids cut right through the solid along {}, so it carries no load that way",
+            AXES[axis]
+        );
+        require!(
+            !has_deck,
+            "domain.periodic",
+            "{cause}, and a deck would be singular. Make that axis not periodic, or leave abaqus out of output.formats"
+        );
+        warnings.push(cause);
+    }
+    let elements = loose.len();
+    loose.sort_unstable();
+    loose.dedup();
+    if !loose.is_empty() {
+        let some: Vec<String> = loose.iter().take(10).map(|grain| grain.number().to_string()).collect();
+        warnings.push(format!("voids cut {elements} elements off from the rest, and they were left out, so that nothing floats. The volume is then short in {} of the grains, among them {}", loose.len(), some.join(", ")));
+    }
+    Ok(())
 }
 
 /// How well voxels give the grains' volumes, with a warning if a grain has none.
@@ -107,7 +150,17 @@ fn conforming_figures(
     boundary_movement: Movement,
     warnings: &mut Vec<String>,
 ) -> ConformingFigures {
-    let MeshQuality { min_quality, mean_quality, min_angle, max_volume_error, longest_edge } = *quality;
+    let MeshQuality {
+        min_quality,
+        mean_quality,
+        min_angle,
+        max_volume_error,
+        longest_edge,
+        volume_in_own_grain,
+    } = *quality;
+    if let Some(share) = volume_in_own_grain.filter(|&share| share < 0.85) {
+        warnings.push(format!("only {:.0} % of the mesh lies in its own grain: smooth boundaries cannot follow features as small as these. A smaller mesh.size, or voxels, would", 100.0 * share));
+    }
     if min_quality < if min_angle.is_some() { 0.15 } else { 0.03 }
         || min_angle.is_some_and(|angle| angle < 8.0)
     {
@@ -125,5 +178,6 @@ fn conforming_figures(
         max_volume_error,
         longest_edge,
         boundary_movement,
+        volume_in_own_grain,
     }
 }

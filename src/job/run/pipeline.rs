@@ -103,6 +103,19 @@ fn advise(error: BuildError) -> Error {
                 grain.number()
             ),
         ),
+        BuildError::Crowded { reached, wanted } => Error::at_key(
+            "phases",
+            format!(
+                "the inclusions reached a fraction of {reached:.4}, of the {wanted:.4} asked for, and the next found no room at its site. Lower their fraction, their size or `inclusions.gap`"
+            ),
+        ),
+        BuildError::Covered(grain) => Error::at_key(
+            "phases",
+            format!(
+                "the inclusions cover too much of grain {} for it to keep its volume. Make them smaller than the grains, or try another seed",
+                grain.number()
+            ),
+        ),
         BuildError::Unglued => Error::numerical(
             "the small cells could not be glued into connected grains. Try another seed, or another cells_per_grain",
         ),

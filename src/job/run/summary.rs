@@ -19,7 +19,7 @@ pub fn summarise(
     seconds: Seconds,
 ) -> SummaryFile {
     let (domain, wanted) = (&microstructure.domain, &output.deliverables);
-    let TessellationFigures { kind, aspect, diagrams } = microstructure.tessellation.figures();
+    let TessellationFigures { kind, aspect, diagrams, .. } = microstructure.tessellation.figures();
     let bounds = if wanted.formats.is_empty() { None } else { microstructure.stiffness_bounds() };
     SummaryFile {
         format: FORMAT,
@@ -45,7 +45,7 @@ pub fn summarise(
         max_volume_error: microstructure.max_volume_error(),
         phases: phase_figures(microstructure),
         diagrams: (diagrams * 100.0).round() / 100.0,
-        grid: meshes.beside.as_ref().map(|(_, figures)| figures.clone()),
+        grid: meshes.grid_figures.clone(),
         mesh: meshes.figures.clone(),
         energy: microstructure.findings.energies.clone(),
         centroid_error: centroid_errors(microstructure.findings.centroid_errors.clone()),
@@ -83,6 +83,8 @@ fn phase_figures(microstructure: &Microstructure) -> Vec<PhaseFigures> {
             sd_diameter: if count > 0.0 { (second / count - mean * mean).max(0.0).sqrt() } else { 0.0 },
             shape: shape_figures(microstructure, index),
             measured: measured_figures(microstructure, index),
+            inclusions: phase.has_inclusions,
+            void: phase.is_void,
             symmetry: phase.symmetry.laue,
             material: phase.material.spec.clone(),
         }

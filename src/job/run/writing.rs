@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::meshing::Meshes;
-use crate::base::{Monitor, Result};
+use crate::base::{GrainId, Monitor, Result};
 use crate::export::{
     PlaneState, Section, SummaryFile, damask, gmsh, vtk, write_deck, write_grains, write_report,
 };
@@ -30,7 +30,7 @@ pub fn write_results(
     microstructure.tessellation.write_files(folder, &plan.files)?;
 
     let mesh = meshes.main.as_deref();
-    let voxels = meshes.beside.as_ref().map(|(voxels, _)| voxels).or(mesh);
+    let voxels = meshes.grid.as_deref().or(mesh.map(|mesh| &mesh.grains[..]));
     let section = spec.output.section.as_ref().map(|spec| Section::new(microstructure, spec));
     for (done, &format) in (1..).zip(formats) {
         announce(done, format.name())?;
@@ -78,12 +78,11 @@ pub fn write_summaries(
 fn write_damask(
     folder: &mut Folder,
     microstructure: &Microstructure,
-    voxels: &Mesh,
+    voxels: &[GrainId],
     wanted: &Deliverables,
 ) -> Result<()> {
     let (load, dim, unit) = (&wanted.load, microstructure.domain.dim, microstructure.unit);
-    folder
-        .write(OutputFile::DamaskGrid, |out| damask::write_grid(out, &wanted.grid, &voxels.grains, unit))?;
+    folder.write(OutputFile::DamaskGrid, |out| damask::write_grid(out, &wanted.grid, voxels, unit))?;
     folder.write(OutputFile::DamaskMaterial, |out| damask::write_material(out, microstructure, load))?;
     if load.steps.is_empty() {
         return Ok(());

@@ -11,7 +11,7 @@ mod words;
 
 pub use document::Document;
 pub use domain::{DomainSpec, ShapeSpec};
-pub use ebsd::EbsdSpec;
+pub use ebsd::{CropSpec, EbsdSpec, ImportSpec};
 pub use output::{Boundary, Format, MeshSpec, OutputSpec, VoxelVolumes};
 pub use phase::{AtRandom, LamellaeSpec, MaterialKey, ONE_SIZE, OrientationWord, PhaseSpec, phase_key};
 pub use sections::JobSpec;

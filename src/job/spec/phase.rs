@@ -13,7 +13,8 @@ use crate::crystal::{AngleUnit, Frame, HexagonalX, MaterialSpec, NamedRelation, 
 use crate::geometry::Unit;
 use crate::input::ShortOrLong;
 use crate::microstructure::{
-    Component, Distribution, DistributionSpec, GrainShapeSpec, PlacementSpec, SizeSource, TextureSpec,
+    Component, Distribution, DistributionSpec, GrainShapeSpec, InclusionSpec, PlacementSpec, SizeSource,
+    TextureSpec,
 };
 use crate::table::{Column, Decimal};
 
@@ -38,7 +39,7 @@ pub struct PhaseSpec {
     pub volume: Option<ShortOrLong<f64, DistributionSpec>>,
     /// A file with a row a grain: its size, its position, its orientation, or several of these.
     pub table: Option<ShortOrLong<PathBuf, TableSpec>>,
-    /// The grains' aspect and axes, or `ebsd`. It makes the cells anisotropic.
+    /// The grains' aspect and axes, or `ebsd`. It makes cells anisotropic, and inclusions ellipsoids.
     pub shape: Option<ShortOrLong<FromEbsd, GrainShapeSpec>>,
     /// Where the grains start.
     pub placement: Option<ShortOrLong<AtRandom, PlacementSpec>>,
@@ -50,6 +51,10 @@ pub struct PhaseSpec {
     pub material: Option<MaterialKey>,
     /// Twins or laths inside the grains.
     pub lamellae: Option<LamellaeSpec>,
+    /// Makes its grains balls, or with `shape` ellipsoids, that lie over those of the other phases.
+    pub inclusions: Option<InclusionSpec>,
+    /// Makes its grains pores, with no elements.
+    pub void: Option<bool>,
 }
 
 impl PhaseSpec {
@@ -72,6 +77,10 @@ impl PhaseSpec {
         };
         let kind = if key == "diameter" { SizeSource::Diameters } else { SizeSource::Volumes };
         Ok(Some(kind(distribution.under_key(key)?)))
+    }
+
+    pub fn is_void(&self) -> bool {
+        self.void == Some(true)
     }
 
     /// The paths of its files.

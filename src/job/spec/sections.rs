@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::domain::DomainSpec;
-use super::ebsd::EbsdSpec;
+use super::ebsd::{EbsdSpec, ImportSpec};
 use super::output::{MeshSpec, OutputSpec};
 use super::phase::PhaseSpec;
 use super::tessellation::TessellationSpec;
@@ -23,6 +23,8 @@ pub struct JobSpec {
     pub domain: DomainSpec,
     /// A measurement: the whole job, or for phases to draw on.
     pub ebsd: Option<EbsdSpec>,
+    /// Grains to take as they are: measured ones, or those of another program.
+    pub import: Option<ImportSpec>,
     pub phases: Vec<PhaseSpec>,
     pub tessellation: TessellationSpec,
     pub mesh: MeshSpec,
@@ -34,7 +36,17 @@ pub struct JobSpec {
 impl Default for JobSpec {
     fn default() -> Self {
         let (domain, tessellation, mesh, output) = Default::default();
-        Self { seed: 1, domain, ebsd: None, phases: Vec::new(), tessellation, mesh, load: None, output }
+        Self {
+            seed: 1,
+            domain,
+            ebsd: None,
+            import: None,
+            phases: Vec::new(),
+            tessellation,
+            mesh,
+            load: None,
+            output,
+        }
     }
 }
 
@@ -44,8 +56,20 @@ impl JobSpec {
         self.tessellation.kind.or(self
             .phases
             .iter()
-            .any(|phase| phase.shape.is_some())
+            .any(|phase| phase.shape.is_some() && phase.inclusions.is_none())
             .then_some(ShapeKind::Anisotropic))
+    }
+
+    /// The phases that fill the domain, and the inclusions that are listed after them.
+    pub fn phases_and_inclusions(&self) -> Result<(&[PhaseSpec], &[PhaseSpec])> {
+        let (filling, rest) =
+            self.phases.split_at(self.phases.iter().take_while(|phase| phase.inclusions.is_none()).count());
+        require!(
+            rest.iter().all(|phase| phase.inclusions.is_some()),
+            "phases",
+            "list the inclusions after the phases of the file"
+        );
+        Ok((filling, rest))
     }
 
     /// The height of the grains, if they are columns.

@@ -2,9 +2,11 @@
 
 use rayon::prelude::*;
 
-use crate::mesh::elements::{MAX_NODES, Mesh};
+use crate::geometry::Vec3;
+use crate::mesh::elements::{Facet, MAX_NODES, Mesh};
 use crate::mesh::quality::measure_element;
-use crate::mesh::surface::{Facet, facets_where, patches};
+use crate::mesh::surface::{for_each_side, patches};
+use crate::tessellation::Tessellation;
 
 /// What every grain's meshed volume must be within.
 const VOLUME_LIMIT: f64 = 1e-6;
@@ -17,6 +19,7 @@ pub struct MeshQuality {
     pub min_angle: Option<f64>,
     pub max_volume_error: f64,
     pub longest_edge: f64,
+    pub volume_in_own_grain: Option<f64>,
 }
 
 /// Positive Jacobians, volumes, edge lengths, conformity and periodic pairs.
@@ -28,6 +31,7 @@ pub fn check_mesh(mesh: &Mesh, target_volumes: &[f64], max_edge: f64) -> Result<
         min_angle: None,
         max_volume_error: 0.0,
         longest_edge: 0.0,
+        volume_in_own_grain: None,
     };
     for (block, grains) in mesh.grains.chunks(1 << 16).enumerate() {
         let elements = (0..grains.len()).into_par_iter().map(|at| (block << 16) + at);
@@ -61,6 +65,20 @@ pub fn check_mesh(mesh: &Mesh, target_volumes: &[f64], max_edge: f64) -> Result<
     Ok(figures)
 }
 
+/// The share of the volume that is in elements whose centres lie in their own grain.
+pub fn volume_in_own_grain(mesh: &Mesh, tessellation: &dyn Tessellation) -> f64 {
+    let astray = |element: usize| {
+        let (mut buffer, grain) = ([0; MAX_NODES], mesh.grains[element]);
+        let nodes = mesh.element(element, &mut buffer);
+        let centre =
+            mesh.domain.wrap(nodes.iter().map(|&node| mesh.node(node)).sum::<Vec3>() / nodes.len() as f64).0;
+        (tessellation.grain_at(&centre, &mut tessellation.cursor_at(grain)).0 != Some(grain))
+            .then(|| measure_element(mesh, element).volume)
+    };
+    let volumes: Vec<f64> = (0..mesh.element_count()).into_par_iter().filter_map(astray).collect();
+    1.0 - volumes.iter().sum::<f64>() / mesh.domain.volume()
+}
+
 fn longest_edge(mesh: &Mesh, element: usize) -> f64 {
     let mut buffer = [0; MAX_NODES];
     let nodes = mesh.element(element, &mut buffer);
@@ -82,21 +100,13 @@ fn check_images(mesh: &Mesh) -> Result<(), String> {
 
 /// Each side of an element meets one other, or lies on a wall, or has one periodic partner.
 fn check_conformity(mesh: &Mesh) -> Result<(), String> {
-    let mut outer: Vec<Facet> = Vec::new();
-    // In slices by the sum of their corners, so that a large mesh needs little more memory.
-    let slices = mesh.element_count().div_ceil(1 << 15).min(8) as u32;
-    for slice in 0..slices {
-        let mut facets = facets_where(mesh, |corners| {
-            corners.iter().fold(0, |sum: u32, &node| sum.wrapping_add(node)) % slices == slice
-        });
-        facets.par_sort_unstable();
-        for same in facets.chunk_by(|a, b| a.0 == b.0) {
-            match same {
-                [(_, facet)] => outer.push(*facet),
-                [_, _] => {}
-                _ => return Err("a side belongs to more than two elements".into()),
-            }
-        }
+    let (mut outer, mut is_crowded) = (Vec::new(), false);
+    for_each_side(mesh, |same| match same {
+        [facet] => outer.push(*facet),
+        _ => is_crowded |= same.len() > 2,
+    });
+    if is_crowded {
+        return Err("a side belongs to more than two elements".into());
     }
     let mut accounted: Vec<Facet> = patches(mesh).into_iter().flat_map(|patch| patch.facets).collect();
     accounted.sort_unstable();
@@ -134,6 +144,7 @@ mod tests {
             layout,
             images,
             is_cut_to_box: true,
+            void_facets: Vec::new(),
         }
     }
 

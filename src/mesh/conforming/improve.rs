@@ -181,7 +181,7 @@ impl<'a, const N: usize> Improver<'a, N> {
         let is_loose = star.stray(&start) > ON_PLANE || star.distortions(&start).1 > self.goal;
         let point = star.optimise(
             start,
-            self.complex.freedom(own.walls),
+            self.complex.domain.freedom(own.walls),
             if is_loose { self.spring(own.yielded) } else { Hold::Rigid },
             steps,
         );

@@ -4,9 +4,15 @@ use super::sizing::Sizing;
 use crate::geometry::Domain;
 use crate::mesh::shape::Shape;
 
+/// An image shows no feature that would be worth shorter edges, in 2D and in 3D.
+const VOXELS_PER_EDGE: [f64; 2] = [1.5, 1.3];
+
 #[derive(Clone, Copy, Debug)]
 pub struct ConformingOptions {
     pub shape: Shape,
+    pub order: u8,
+    /// The side of the voxels that the grains are made of, or 0.
+    pub voxel: f64,
     /// The edge of an element, over the diameter of its grain.
     pub size: f64,
     pub max_edge: f64,
@@ -31,7 +37,12 @@ impl ConformingOptions {
 
     pub(super) fn sizing(&self, domain: &Domain, grains: impl Iterator<Item = (f64, f64)>) -> Sizing {
         // The margin is for the last small movements, which restore the volumes.
-        Sizing::new(domain, grains, self.size * self.halving(), 0.95 * self.max_edge * self.halving())
+        Sizing::new(
+            domain,
+            grains,
+            self.size * self.halving(),
+            [self.voxel * VOXELS_PER_EDGE[domain.dim - 2], 0.95 * self.max_edge * self.halving()],
+        )
     }
 
     /// Roughly how many elements grains of these volumes get.

@@ -10,8 +10,12 @@ const GRADATION: f64 = 0.6;
 /// A thin box or grain may shrink the elements by at most this factor, to keep their number in bounds.
 const THIN_FACTOR: f64 = 3.0;
 
+/// No floor on the edges makes them longer than this share of their grain's diameter.
+const COARSEST: f64 = 0.7;
+
 pub struct Sizing {
     pub of_grains: Vec<f64>,
+    pub shortest_edge: f64,
     pub longest_edge: f64,
     /// The length by which the movement of boundaries is judged, over the edge length.
     pub detail: f64,
@@ -24,7 +28,7 @@ impl Sizing {
         domain: &Domain,
         grains: impl Iterator<Item = (f64, f64)>,
         relative: f64,
-        longest_edge: f64,
+        [shortest_edge, longest_edge]: [f64; 2],
     ) -> Self {
         let thickness = (0..domain.dim)
             .map(|axis| domain.size[axis] * if domain.periodic[axis] { 0.6 } else { 1.2 })
@@ -33,10 +37,12 @@ impl Sizing {
             let graded = relative * ball_diameter(domain.dim, volume);
             // This is twice the diameter of a ball, and six times the thickness of a plate.
             let slender = relative * 4.0 * domain.dim as f64 * volume / surface;
-            graded.min(thickness.min(slender).max(graded / THIN_FACTOR)).min(0.7 * longest_edge)
+            let least = shortest_edge.min(COARSEST * graded / relative);
+            graded.min(thickness.min(slender).max(graded / THIN_FACTOR)).max(least).min(0.7 * longest_edge)
         };
         Self {
             of_grains: grains.map(size_of).collect(),
+            shortest_edge,
             longest_edge,
             detail: (COARSEST_DETAIL / relative).min(1.0),
         }

@@ -5,7 +5,8 @@
 
 use rayon::prelude::*;
 
-use super::check::{MeshQuality, check_mesh};
+use super::bend::bend_edges;
+use super::check::{MeshQuality, check_mesh, volume_in_own_grain};
 use super::improve::Improver;
 use super::options::ConformingOptions;
 use super::subdivide::subdivided;
@@ -13,6 +14,7 @@ use super::unfold::{Movement, boundary_movement, unfold};
 use crate::base::{Error, GrainId, Monitor, Result};
 use crate::geometry::ball_diameter;
 use crate::mesh::elements::Mesh;
+use crate::mesh::order::into_quadratic;
 use crate::microstructure::Microstructure;
 use crate::simplices::{Boundaries, Complex};
 use crate::tessellation::{FirstMesh, FirstMeshRequest};
@@ -22,7 +24,7 @@ const ATTEMPTS: usize = 8;
 const STAGES: usize = 5;
 const VOLUME_TOLERANCE: f64 = 1e-9;
 
-/// A checked mesh of the first order.
+/// A checked mesh, in which voids still have their elements.
 pub fn conforming_mesh(
     microstructure: &Microstructure,
     options: &ConformingOptions,
@@ -38,23 +40,37 @@ pub fn conforming_mesh(
         goal.announce(0, "cells")?;
         let request = FirstMeshRequest {
             sizes: &sizing.of_grains,
-            shortest_edge: 0.0,
+            shortest_edge: sizing.shortest_edge,
             longest_edge: sizing.longest_edge,
             is_cut_to_box: options.is_cut_to_box,
             attempt,
             cancellation: monitor.cancellation,
         };
-        let (mesh, movement) = match microstructure.tessellation.first_mesh(&request)? {
-            Some(FirstMesh::Triangles(complex, boundaries)) => goal.reach(complex, &*boundaries)?,
-            Some(FirstMesh::Tetrahedra(complex, boundaries)) => goal.reach(complex, &*boundaries)?,
+        let ((mesh, movement), boundaries) = match microstructure.tessellation.first_mesh(&request)? {
+            Some(FirstMesh::Triangles(complex, boundaries)) => {
+                (goal.reach(complex, &*boundaries)?, boundaries)
+            }
+            Some(FirstMesh::Tetrahedra(complex, boundaries)) => {
+                (goal.reach(complex, &*boundaries)?, boundaries)
+            }
             None => continue,
         };
-        let mesh = if mesh.shape == options.shape { mesh } else { subdivided(mesh) };
+        let mut mesh = if mesh.shape == options.shape { mesh } else { subdivided(mesh) };
         goal.announce(4, "checking")?;
-        match check_mesh(&mesh, &targets, options.max_edge) {
-            Ok(quality) => return Ok((mesh, quality, movement)),
-            Err(fault) => failure = fault,
+        let mut quality = match check_mesh(&mesh, &targets, options.max_edge) {
+            Ok(quality) => quality,
+            Err(fault) => {
+                failure = fault;
+                continue;
+            }
+        };
+        quality.volume_in_own_grain =
+            boundaries.is_curved().then(|| volume_in_own_grain(&mesh, &*microstructure.tessellation));
+        if options.order == 2 {
+            mesh = into_quadratic(mesh);
+            bend_edges(&mut mesh, &*boundaries, &targets, monitor.cancellation)?;
         }
+        return Ok((mesh, quality, movement));
     }
     Err(Error::numerical(format!("no valid mesh was found: {failure}")))
 }

@@ -90,6 +90,7 @@ pub fn unfold<const N: usize>(complex: Complex<N>, is_cut_to_box: bool) -> Mesh 
         },
         images,
         is_cut_to_box,
+        void_facets: Vec::new(),
         domain: complex.domain,
     }
 }

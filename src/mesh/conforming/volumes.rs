@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use crate::base::{Cancellation, ConjugateGradients, GrainId, LinearSystem, Result, VertexId};
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, compliance_within};
 use crate::simplices::{Boundaries, Complex, Corner, Star, determinant};
 
 const MAX_STEPS: usize = 60;
@@ -22,14 +22,14 @@ const fn factorial(corners: usize) -> f64 {
 }
 
 /// A vertex whose movement changes the volumes of grains.
-struct MovableVertex {
-    vertex: VertexId,
-    compliance: Matrix3<f64>,
-    gradients: SmallVec<[(GrainId, Vec3); 2]>,
+pub struct MovableVertex {
+    pub vertex: VertexId,
+    pub compliance: Matrix3<f64>,
+    pub gradients: SmallVec<[(GrainId, Vec3); 2]>,
 }
 
 impl MovableVertex {
-    fn movement(&self, pressures: &[f64]) -> Vec3 {
+    pub fn movement(&self, pressures: &[f64]) -> Vec3 {
         self.compliance
             * self.gradients.iter().map(|(grain, gradient)| gradient * pressures[*grain]).sum::<Vec3>()
     }
@@ -67,6 +67,13 @@ pub fn restore_volumes<const N: usize>(
     Ok(())
 }
 
+pub fn add_gradient(gradients: &mut SmallVec<[(GrainId, Vec3); 2]>, grain: GrainId, gradient: Vec3) {
+    match gradients.iter_mut().find(|entry| entry.0 == grain) {
+        Some(entry) => entry.1 += gradient,
+        None => gradients.push((grain, gradient)),
+    }
+}
+
 fn movable_vertex<const N: usize>(
     complex: &Complex<N>,
     vertex: VertexId,
@@ -77,17 +84,13 @@ fn movable_vertex<const N: usize>(
         let [a, b, c] = [1, 2, N - 1].map(|at| complex.position(local.corners[at]));
         let gradient =
             if N == 3 { Vec3::z().cross(&(b - a)) } else { (c - a).cross(&(b - a)) } / factorial(N);
-        let grain = complex.grain(local.region.part);
-        match gradients.iter_mut().find(|entry| entry.0 == grain) {
-            Some(entry) => entry.1 += gradient,
-            None => gradients.push((grain, gradient)),
-        }
+        add_gradient(&mut gradients, complex.grain(local.region.part), gradient);
     }
     gradients.get(1)?;
     star.gather(complex, vertex);
-    let compliance = Star::<N>::compliance(
+    let compliance = compliance_within(
         &star.derivatives(&Vec3::zeros()).1,
-        &complex.freedom(complex.vertex(vertex).walls),
+        &complex.domain.freedom(complex.vertex(vertex).walls),
     )?;
     Some(MovableVertex { vertex, compliance: compliance * (star.size * star.size), gradients })
 }
@@ -114,12 +117,12 @@ fn advance<const N: usize>(complex: &mut Complex<N>, movable: &[MovableVertex], 
     complex.vertices.iter_mut().zip(moves).for_each(|(vertex, step)| vertex.position += step);
 }
 
-fn worst_share(lacks: &[f64], targets: &[f64]) -> f64 {
+pub fn worst_share(lacks: &[f64], targets: &[f64]) -> f64 {
     lacks.iter().zip(targets).map(|(lack, target)| (lack / target).abs()).fold(0.0, f64::max)
 }
 
 /// The pressures that make up what the grains lack, to a thousandth of the worst.
-fn pressures(movable: &[MovableVertex], lack: Vec<f64>, targets: &[f64]) -> Vec<f64> {
+pub fn pressures(movable: &[MovableVertex], lack: Vec<f64>, targets: &[f64]) -> Vec<f64> {
     let mut diagonal = vec![f64::MIN_POSITIVE; lack.len()];
     for vertex in movable {
         for (grain, gradient) in &vertex.gradients {

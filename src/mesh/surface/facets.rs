@@ -1,16 +1,10 @@
 //! The sides of elements, and the nodes on the sides of the box.
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use crate::geometry::{BoxSide, Vec3, WallSet};
-use crate::mesh::elements::{MAX_NODES, Mesh};
-
-/// One side of an element.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Facet {
-    pub element: u32,
-    pub side: u8,
-}
+use crate::mesh::elements::{Facet, MAX_NODES, Mesh};
 
 impl Facet {
     /// The corners of a facet, counter-clockwise from outside, and then its mid-side nodes.
@@ -99,4 +93,19 @@ pub fn sides_at(mesh: &Mesh, node: u32) -> WallSet {
 pub fn side_nodes(mesh: &Mesh) -> Vec<(u32, WallSet)> {
     let all = (0..mesh.node_count() as u32).into_par_iter().with_min_len(4096);
     all.map(|node| (node, sides_at(mesh, node))).filter(|(_, sides)| !sides.is_empty()).collect()
+}
+
+/// Visits each side of the mesh, with the facets that lie on it.
+pub fn for_each_side(mesh: &Mesh, mut visit: impl FnMut(&[Facet])) {
+    // In slices by the sum of their corners, so that a large mesh needs little more memory.
+    let slices = mesh.element_count().div_ceil(1 << 15).min(8) as u32;
+    for slice in 0..slices {
+        let mut facets = facets_where(mesh, |corners| {
+            corners.iter().fold(0, |sum: u32, &node| sum.wrapping_add(node)) % slices == slice
+        });
+        facets.par_sort_unstable();
+        for same in facets.chunk_by(|a, b| a.0 == b.0) {
+            visit(&same.iter().map(|entry| entry.1).collect::<SmallVec<[Facet; 2]>>());
+        }
+    }
 }

@@ -4,6 +4,6 @@ mod facets;
 mod patches;
 mod walls;
 
-pub use facets::{Facet, facets_where, side_nodes};
-pub use patches::{Patch, patches};
+pub use facets::{for_each_side, side_nodes};
+pub use patches::{Patch, for_each_joint, patches, walls_at};
 pub use walls::wall_nodes;

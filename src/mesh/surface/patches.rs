@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::facets::{Facet, facets_where, sides_at};
+use super::facets::{facets_where, for_each_side, sides_at};
 use crate::geometry::{BoxSide, Shift, WallSet};
-use crate::mesh::elements::Mesh;
+use crate::mesh::elements::{Facet, Mesh};
 use crate::mesh::image::{PeriodicKey, periodic_key};
 
 /// A node this near a plane of the domain, as a share of the box, is on it.
@@ -23,7 +23,7 @@ pub struct Patch {
     pub source: Option<(usize, Shift)>,
 }
 
-/// The sides of the box that are walls, the other walls together, and a pair of patches for each
+/// The sides of the box that are walls, the other walls together, the voids together, and a pair of patches for each
 /// periodic shift.
 pub fn patches(mesh: &Mesh) -> Vec<Patch> {
     let (mut on_sides, mut on_planes, mut periodic) =
@@ -38,7 +38,11 @@ pub fn patches(mesh: &Mesh) -> Vec<Patch> {
         }
     }
     let sides = on_sides.into_iter().map(|(side, facets)| (side.name(), facets));
-    let walls = sides.chain((!on_planes.is_empty()).then(|| (ALL_WALLS.into(), on_planes)));
+    let others = [
+        (ALL_WALLS.into(), on_planes),
+        ("VOIDS".into(), mesh.void_facets.iter().map(|entry| entry.1).collect()),
+    ];
+    let walls = sides.chain(others.into_iter().filter(|(_, facets)| !facets.is_empty()));
     let mut patches: Vec<Patch> = walls.map(|(name, facets)| Patch { name, facets, source: None }).collect();
     for ((shift, [sources, images]), number) in pairs_by_shift(periodic).into_iter().rev().zip(1..) {
         let [source_name, image_name] = match mesh.is_cut_to_box {
@@ -54,7 +58,7 @@ pub fn patches(mesh: &Mesh) -> Vec<Patch> {
     patches
 }
 
-fn walls_at(mesh: &Mesh, node: u32) -> WallSet {
+pub fn walls_at(mesh: &Mesh, node: u32) -> WallSet {
     sides_at(mesh, node) | mesh.domain.walls_at(&mesh.node(node), ON_WALL)
 }
 
@@ -82,4 +86,17 @@ fn pairs_by_shift(mut keyed: Vec<((PeriodicKey, Shift), Facet)>) -> BTreeMap<Shi
         }
     }
     by_shift
+}
+
+/// Visits each two facets that lie against one another, with the shift from the first to the second.
+pub fn for_each_joint(mesh: &Mesh, mut visit: impl FnMut([Facet; 2], Shift)) {
+    for_each_side(mesh, |same| {
+        if let &[a, b] = same {
+            visit([a, b], [0; 3])
+        }
+    });
+    let patches = patches(mesh);
+    for (images, (source, shift)) in patches.iter().filter_map(|patch| Some((&patch.facets, patch.source?))) {
+        patches[source].facets.iter().zip(images).for_each(|(&a, &b)| visit([a, b], shift));
+    }
 }

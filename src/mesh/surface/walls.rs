@@ -1,12 +1,11 @@
 //! The nodes on the walls that cut the box.
 
-use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::facets::{Facet, facets_where};
+use super::facets::for_each_side;
 use super::patches::{ALL_WALLS, patches};
 use crate::geometry::Vec3;
-use crate::mesh::elements::Mesh;
+use crate::mesh::elements::{Facet, Mesh};
 
 /// The nodes of each named wall, and of all together as `WALLS`. Voxels follow a wall in steps, so
 /// an outer facet that is not on a side of the box belongs to the nearest wall.
@@ -15,15 +14,16 @@ pub fn wall_nodes(mesh: &Mesh) -> BTreeMap<String, Vec<u32>> {
     if domain.walls.is_empty() {
         return BTreeMap::new();
     }
-    let mut facets = facets_where(mesh, |_| true);
-    facets.par_sort_unstable();
+    let mut outer = Vec::new();
+    for_each_side(mesh, |same| outer.extend(same.first().filter(|_| same.len() == 1)));
     let on_box: BTreeSet<Facet> = patches(mesh)
         .into_iter()
         .filter(|patch| patch.name != ALL_WALLS)
         .flat_map(|patch| patch.facets)
         .collect();
-    let outer = facets.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() == 1).map(|same| same[0].1);
-    for nodes in outer.filter(|facet| !on_box.contains(facet)).map(|facet| facet.nodes(mesh)) {
+    for nodes in
+        outer.into_iter().filter(|facet: &Facet| !on_box.contains(facet)).map(|facet| facet.nodes(mesh))
+    {
         let middle = nodes.iter().map(|&node| mesh.node(node)).sum::<Vec3>() / nodes.len() as f64;
         let depth = |wall: usize| domain.walls[wall].1 - domain.walls[wall].0.dot(&middle);
         let nearest = (0..domain.walls.len()).min_by(|&a, &b| depth(a).total_cmp(&depth(b))).unwrap_or(0);

@@ -6,4 +6,4 @@ mod labels;
 mod sample;
 
 pub use exact::make_volumes_exact;
-pub use sample::{sufficient_resolution, voxel_counts, voxel_mesh, without_void};
+pub use sample::{sufficient_resolution, voxel_counts, voxel_mesh};

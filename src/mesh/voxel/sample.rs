@@ -4,9 +4,8 @@ use rayon::prelude::*;
 
 use crate::base::{Cancellation, GrainId, Result};
 use crate::geometry::{Vec3, bounding_box};
-use crate::mesh::elements::{Layout, MAX_NODES, Mesh};
+use crate::mesh::elements::{Layout, Mesh};
 use crate::mesh::grid::VoxelGrid;
-use crate::mesh::image::Image;
 use crate::mesh::shape::Shape;
 use crate::microstructure::Microstructure;
 use crate::tessellation::{Cursor, Tessellation};
@@ -94,33 +93,9 @@ pub fn voxel_mesh(
         layout: Layout::Grid(grid),
         images: grid.images(&domain),
         is_cut_to_box: true,
+        void_facets: Vec::new(),
         domain,
     })
-}
-
-/// Only the voxels inside the domain's walls, and their nodes.
-pub fn without_void(mesh: Mesh) -> Mesh {
-    let (mut connectivity, mut buffer) = (Vec::new(), [0; MAX_NODES]);
-    for element in (0..mesh.element_count()).filter(|&element| mesh.grains[element] != GrainId::NONE) {
-        connectivity.extend_from_slice(mesh.element(element, &mut buffer));
-    }
-    let (mut numbers, mut nodes) = (vec![None; mesh.node_count()], Vec::new());
-    connectivity.iter().for_each(|&node| numbers[node as usize] = Some(0));
-    for (node, number) in numbers.iter_mut().enumerate().filter(|entry| entry.1.is_some()) {
-        *number = Some(nodes.len() as u32);
-        nodes.push(mesh.node(node as u32));
-    }
-    connectivity.iter_mut().for_each(|node| *node = numbers[*node as usize].unwrap_or(0));
-    let renumber = |image: &Image| {
-        Some(Image {
-            node: numbers[image.node as usize]?,
-            primary: numbers[image.primary as usize]?,
-            ..*image
-        })
-    };
-    let images = mesh.images.iter().filter_map(renumber).collect();
-    let grains = mesh.grains.iter().copied().filter(|&grain| grain != GrainId::NONE).collect();
-    Mesh { grains, layout: Layout::Listed { nodes, connectivity }, images, ..mesh }
 }
 
 /// How many voxels each grain has.

@@ -2,42 +2,41 @@
 
 use rayon::prelude::*;
 
+use super::inclusions::{add_inclusions, place_inclusions, take_inclusions};
+use super::shapes::Shapes;
 use crate::base::{GrainId, Monitor, Purpose, Random, release_freed};
-use crate::geometry::{Domain, axis_ratios, mean_ratios};
+use crate::geometry::{Domain, precise_sum};
 use crate::microstructure::lamellae::add_lamellae;
 use crate::microstructure::polycrystal::{Grain, Microstructure};
 use crate::microstructure::recipe::{PhaseRecipe, Recipe};
 use crate::microstructure::texture::{PhaseGraph, orient_grains};
-use crate::tessellation::{
-    BuildError, CellForm, CurvedCells, LabelledPoint, LaguerreCells, Seeds, Tessellation, build_curved,
-    build_laguerre,
-};
+use crate::tessellation::{BuildError, Findings, LabelledPoint, Seeds, Tessellation};
 
-/// Only Laguerre cells can still be cut into lamellae.
-enum Shapes {
-    Laguerre(Box<LaguerreCells>),
-    Curved(Box<CurvedCells>),
-}
-
-impl Shapes {
-    fn tessellation(&self) -> &dyn Tessellation {
-        match self {
-            Self::Laguerre(cells) => cells.as_ref(),
-            Self::Curved(cells) => cells.as_ref(),
-        }
-    }
-}
-
-/// The shapes, then the orientations, and then the lamellae, which depend on those.
+/// The shapes, then the orientations, then the lamellae, which depend on those, and last the inclusions.
 pub fn generate_microstructure(mut recipe: Recipe, monitor: Monitor) -> Result<Microstructure, BuildError> {
-    let (sequence, seeds, targets) = take_grains(&mut recipe);
-    let Recipe { seed, domain, unit, method, phases: recipes, points, .. } = recipe;
-    let (mut cells, mut findings) = match method.kind.law() {
-        None => build_laguerre(&domain, seeds, &targets, &method, seed, monitor)
-            .map(|(cells, findings)| (Shapes::Laguerre(Box::new(cells)), findings))?,
-        Some(law) => build_curved(law, &domain, (seeds, &points), &targets, &method, monitor)
-            .map(|(cells, findings)| (Shapes::Curved(Box::new(cells)), findings))?,
+    let (requests, mut inclusion_grains) = take_inclusions(&mut recipe);
+    let (sequence, seeds, mut targets) = take_grains(&mut recipe);
+    let (mut cells, mut findings, file_numbers) = match recipe.imported.take() {
+        Some((shapes, numbers)) => (Shapes::Other(shapes), Findings::default(), numbers),
+        None => {
+            // The cells also fill the room of the inclusions.
+            let enlarged = (!requests.is_empty()).then(|| filling(&recipe.domain, &targets));
+            let (cells, findings) = Shapes::build(
+                &recipe,
+                &recipe.method,
+                seeds,
+                enlarged.as_ref().unwrap_or(&targets),
+                monitor,
+            )?;
+            (cells, findings, Vec::new())
+        }
     };
+    let inclusions = if requests.is_empty() {
+        Vec::new()
+    } else {
+        place_inclusions(&recipe, requests, &mut cells, &mut targets, monitor)?
+    };
+    let Recipe { seed, domain, unit, method, phases: recipes, points, .. } = recipe;
     findings.points_in_own_grain = share_in_own_grain(cells.tessellation(), &domain, &points);
     drop(points);
     release_freed();
@@ -55,7 +54,7 @@ pub fn generate_microstructure(mut recipe: Recipe, monitor: Monitor) -> Result<M
     {
         let stream = |purpose| Random::new(seed, purpose, index);
         phase.texture_fit = orient_grains(
-            &mut grains,
+            if phase.has_inclusions { &mut inclusion_grains } else { &mut grains },
             index,
             orientations,
             &phase.symmetry,
@@ -73,11 +72,17 @@ pub fn generate_microstructure(mut recipe: Recipe, monitor: Monitor) -> Result<M
     if let Shapes::Laguerre(cells) = &mut cells {
         add_lamellae(cells, &mut grains, &by_phase, domain.dim, &mut Random::new(seed, Purpose::Lamellae, 0));
     }
-    let tessellation: Box<dyn Tessellation> = match cells {
-        Shapes::Laguerre(cells) => cells,
-        Shapes::Curved(cells) => cells,
-    };
-    Ok(Microstructure { domain, unit, phases, grains, tessellation, findings })
+    let mut tessellation = cells.into_tessellation();
+    if !inclusions.is_empty() {
+        tessellation =
+            Box::new(add_inclusions(tessellation, &domain, &mut grains, (inclusions, inclusion_grains))?);
+    }
+    Ok(Microstructure { domain, unit, phases, grains, tessellation, findings, file_numbers })
+}
+
+fn filling(domain: &Domain, volumes: &[f64]) -> Vec<f64> {
+    let factor = domain.volume() / precise_sum(volumes.iter().copied());
+    volumes.iter().map(|volume| volume * factor).collect()
 }
 
 /// `None` if there are no points.
@@ -110,21 +115,8 @@ fn take_grains(recipe: &mut Recipe) -> (Vec<u32>, Seeds, Vec<f64>) {
     let has_weights = phases.iter().any(|phase| phase.weights.is_some());
     let weights_of = |phase: &mut PhaseRecipe| phase.weights.take().unwrap_or(vec![0.0; phase.volumes.len()]);
     let weights = has_weights.then(|| interleave(&sequence, phases.iter_mut().map(weights_of)));
-    let forms_of = |(index, phase): (usize, &mut PhaseRecipe)| {
-        let mut random = Random::new(recipe.seed, Purpose::Shapes, index);
-        let forms = phase.shapes.take().map_or_else(Vec::new, |shapes| {
-            shapes.forms(recipe.domain.dim, index, &phase.volumes, &mut random)
-        });
-        let asked = |form: &CellForm| {
-            if let CellForm::Shape(shape) = form {
-                Some(axis_ratios(recipe.domain.dim, &shape.spread))
-            } else {
-                None
-            }
-        };
-        phase.phase.aspect = mean_ratios(forms.iter().filter_map(asked));
-        forms
-    };
+    let forms_of =
+        |(index, phase): (usize, &mut PhaseRecipe)| phase.take_forms(recipe.domain.dim, index, recipe.seed);
     let forms = interleave(&sequence, phases.iter_mut().enumerate().map(forms_of));
     let volumes = interleave(&sequence, phases.iter_mut().map(|phase| std::mem::take(&mut phase.volumes)));
     (sequence, Seeds { starts, weights, forms }, volumes)

@@ -10,7 +10,6 @@ use crate::curved::{
     CellFigures, CellFrame, CurvedDiagram, Law, Locator, MeasuredCell, Site, SiteTree, bisector,
     cell_polygons,
 };
-use crate::folder::{Folder, OutputFile};
 use crate::geometry::{Domain, HalfSpace, Polygons, Vec3, axis_ratios, sphericity};
 use crate::simplices::Boundaries;
 use crate::solving::{inverse_order, spatial_order};
@@ -166,10 +165,6 @@ impl Tessellation for CurvedCells {
         cell_polygons(&self.diagram, self.site_of[grain] as usize, across, offset - domain.shortest(offset))
     }
 
-    fn round_as_stored(&mut self) -> Result<()> {
-        Ok(())
-    }
-
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
         mesh_field(self, &self.diagram.tree.domain, request).map(Some)
     }
@@ -177,10 +172,9 @@ impl Tessellation for CurvedCells {
     fn definition(&self, grain: GrainId) -> Definition {
         let Site { position, metric, weight } = *self.site(grain);
         Definition {
-            generator: position,
             weight,
             metric: (self.diagram.tree.law == Law::Anisotropic).then_some(metric),
-            parent: None,
+            ..Definition::at(position)
         }
     }
 
@@ -190,15 +184,7 @@ impl Tessellation for CurvedCells {
         } else {
             ShapeKind::Apollonius
         };
-        TessellationFigures { kind, aspect: Vec3::repeat(1.0), diagrams: self.diagrams }
-    }
-
-    fn files(&self) -> Vec<OutputFile> {
-        Vec::new()
-    }
-
-    fn write_files(&self, _: &mut Folder, _: &[OutputFile]) -> Result<()> {
-        Ok(())
+        TessellationFigures { diagrams: self.diagrams, ..TessellationFigures::of_kind(kind) }
     }
 }
 

@@ -5,5 +5,4 @@ mod cells;
 mod stored;
 
 pub use build::build_curved;
-pub use cells::CurvedCells;
 pub use stored::restore_curved;

@@ -7,8 +7,7 @@ use nalgebra::Matrix3;
 use super::cells::{CurvedCells, SolvedCell};
 use crate::base::{Error, Result};
 use crate::curved::{Law, Site};
-use crate::folder::{damaged, read_rows};
-use crate::geometry::{Domain, METRIC_ENTRIES, Vec3, mean_eigenvalue, scaled_block, symmetric_matrix};
+use crate::geometry::{Domain, Vec3, mean_eigenvalue};
 use crate::tessellation::interface::Definition;
 
 /// `grains` are the rows that have been read already, each with its volume and its centroid.
@@ -18,18 +17,13 @@ pub fn restore_curved<'a>(
     domain: &Domain,
     grains: impl Iterator<Item = (&'a Definition, (f64, Vec3))>,
 ) -> Result<CurvedCells> {
-    let entries = if law == Law::Anisotropic {
-        read_rows(path, METRIC_ENTRIES.map(|entry| entry.0))?
-    } else {
-        Vec::new()
-    };
     let cell = |(row, (grain, (volume, centroid))): (usize, (&Definition, (f64, Vec3)))| {
-        let metric = entries.get(row).map_or(Matrix3::identity(), |&entries| {
-            scaled_block(domain.dim, &symmetric_matrix(entries), 1.0)
-        });
+        let (metric, volume) = (
+            grain.metric.filter(|_| law == Law::Anisotropic).unwrap_or(Matrix3::identity()),
+            grain.whole_volume.unwrap_or(volume),
+        );
         let is_near = |point: &Vec3| point.amax() <= 1e3 * domain.size.max();
-        let is_sound = metric.cholesky().is_some()
-            && (1e-30..=2.0).contains(&(volume / domain.volume()))
+        let is_sound = (1e-30..=2.0).contains(&(volume / domain.volume()))
             && is_near(&grain.generator)
             && is_near(&centroid);
         let site = Site { position: grain.generator, metric, weight: grain.weight };
@@ -43,9 +37,7 @@ pub fn restore_curved<'a>(
             .ok_or_else(|| Error::at_line(path, row + 2, "the row describes no cell. Was the table edited?"))
     };
     let cells: Vec<SolvedCell> = grains.enumerate().map(cell).collect::<Result<_>>()?;
-    if cells.is_empty() {
-        return Err(damaged(path, "there is no cell"));
-    }
+
     let cells = CurvedCells::new(law, domain, cells, 0.0);
     match cells.first_discrepancy() {
         Some((grain, volume)) => Err(Error::at_line(

@@ -23,6 +23,16 @@ pub trait GrainField: Boundaries {
 
     /// A point well inside each grain, and inside each further part that must not be lost.
     fn witnesses(&self) -> Vec<(GrainId, Vec3)>;
+
+    /// The diameter of the smallest such part of a grain, over that of the grain.
+    fn smallest_part(&self, _grain: GrainId) -> f64 {
+        1.0
+    }
+
+    /// Whether its grains never touch one another, however near they come.
+    fn keeps_grains_apart(&self) -> bool {
+        false
+    }
 }
 
 /// Where a segment goes from one grain to another.
@@ -53,8 +63,10 @@ impl Sampler<'_> {
 
     /// The shortest that their boundary may make it.
     pub fn floor(&self, pair: [GrainId; 2]) -> f64 {
-        let size = self.size(pair);
-        (size / MOST_REFINEMENT[self.domain.dim - 2]).max(self.request.shortest_edge).min(size)
+        let of_part =
+            |grain: &GrainId| Some(self.request.sizes.get(grain.index())? * self.field.smallest_part(*grain));
+        let least = pair.iter().filter_map(of_part).fold(f64::INFINITY, f64::min);
+        (least / MOST_REFINEMENT[self.domain.dim - 2]).max(self.request.shortest_edge).min(self.size(pair))
     }
 
     /// Where `grain` ends, between a share of the segment that is in it and one that is not.

@@ -7,5 +7,5 @@ mod islands;
 mod lattice;
 mod refine;
 
-pub use first_mesh::mesh_field;
+pub use first_mesh::{imprint, mesh_field};
 pub use grains::GrainField;

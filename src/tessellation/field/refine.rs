@@ -63,7 +63,8 @@ impl<'a, const N: usize> Labelled<'a, N> {
             (self.sampler, edge.map(|end| self.labels[end.vertex]), self.complex.position(edge[0]));
         let span = self.complex.position(edge[1]) - start;
         let length = span.norm() / fineness;
-        if length > LONG * sampler.size(ends) {
+        let joins_two = ends[0] != ends[1] && !ends.contains(&GrainId::NONE);
+        if length > LONG * sampler.size(ends) || joins_two && sampler.field.keeps_grains_apart() {
             return true;
         }
         let found: SmallVec<[_; 4]> = sampler

@@ -71,19 +71,14 @@ impl Tessellation for LaguerreCells {
     fn definition(&self, grain: GrainId) -> Definition {
         let cell = self.cells_of(grain)[0];
         let parent = self.host(grain).map(|host| self.grain_of(host, 0));
-        Definition {
-            generator: self.generator(cell),
-            weight: self.diagram.weight(cell),
-            metric: None,
-            parent,
-        }
+        Definition { weight: self.diagram.weight(cell), parent, ..Definition::at(self.generator(cell)) }
     }
 
     fn figures(&self) -> TessellationFigures {
         TessellationFigures {
-            kind: ShapeKind::Laguerre,
             aspect: self.stretch,
             diagrams: self.diagram.diagrams_computed(),
+            ..TessellationFigures::of_kind(ShapeKind::Laguerre)
         }
     }
 

@@ -27,7 +27,7 @@ pub struct Budget {
 }
 
 impl Demand {
-    fn has_sizes(&self) -> bool {
+    pub fn has_sizes(&self) -> bool {
         !matches!(self.sizes, SizeSource::Equal)
     }
 }

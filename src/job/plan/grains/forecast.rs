@@ -15,6 +15,8 @@ pub struct Forecast {
     pub domain: Domain,
     pub unit: Unit,
     pub kind: ShapeKind,
+    /// An image's own, along each axis.
+    pub voxels: Option<[usize; 3]>,
     pub phases: Vec<Phase>,
     /// In which lamellae still to be made are only estimated.
     pub grains: usize,
@@ -24,6 +26,18 @@ pub struct Forecast {
     pub shape_files: Vec<OutputFile>,
 }
 
+impl Forecast {
+    /// The mean side of an image's voxels, along the axes that have several.
+    pub fn voxel_side(&self) -> Option<f64> {
+        let (cells, size) = (self.voxels?, self.domain.size);
+        let sides: Vec<f64> = (0..self.domain.dim)
+            .filter(|&axis| axis == 0 || cells[axis] > 1)
+            .map(|axis| size[axis] / cells[axis] as f64)
+            .collect();
+        Some(libm::pow(sides.iter().product(), 1.0 / sides.len() as f64))
+    }
+}
+
 impl PlannedGrains {
     pub fn forecast(&self) -> Forecast {
         match self {
@@ -31,6 +45,7 @@ impl PlannedGrains {
                 domain: recipe.domain.clone(),
                 unit: recipe.unit,
                 kind: recipe.method.kind,
+                voxels: recipe.imported.as_ref().and_then(|(shapes, _)| shapes.figures().voxels),
                 phases: recipe.phases.iter().map(|recipe| recipe.phase.clone()).collect(),
                 grains: recipe.expected_volumes().count(),
                 cells_per_grain: recipe.method.cells_per_grain.unwrap_or(1.0),
@@ -40,6 +55,7 @@ impl PlannedGrains {
                 domain: stored.domain.clone(),
                 unit: stored.unit,
                 kind: stored.tessellation.figures().kind,
+                voxels: stored.tessellation.figures().voxels,
                 phases: stored.phases.clone(),
                 grains: stored.grains.len(),
                 cells_per_grain: 1.0,

@@ -7,6 +7,8 @@ use crate::job::spec::{MaterialKey, Name, PhaseSpec};
 
 /// Young's modulus in GPa, and Poisson's ratio.
 const PLACEHOLDER: (f64, f64) = (200.0, 0.25);
+/// A void's shear modulus, over that of the softest solid.
+const VOID_STIFFNESS: f64 = 1e-3;
 
 /// The material that is given, or that the measured crystal or a name means, or else a placeholder.
 /// `laue` is the symmetry that the orientations were measured with.
@@ -49,8 +51,16 @@ pub fn choose_material(
     Ok((material, Some(key)))
 }
 
+/// That of all the phases' materials, if they agree.
+pub fn common_symmetry(phases: &[PhaseSpec]) -> Option<Laue> {
+    let mut expected =
+        phases.iter().filter(|phase| phase.inclusions.is_none() && !phase.is_void()).map(expected_symmetry);
+    let first = expected.next().flatten();
+    first.filter(|_| expected.all(|other| other == first))
+}
+
 /// The symmetry of the material that a phase would get with no measurement, unless that is isotropic.
-pub fn expected_symmetry(phase: &PhaseSpec) -> Option<Laue> {
+fn expected_symmetry(phase: &PhaseSpec) -> Option<Laue> {
     let (name, unknown) =
         (phase.name.as_ref().map(Name::to_string).unwrap_or_default(), DeclaredCrystal::default());
     let spec = with_implied_preset(phase.material.as_ref(), &name, &unknown)?.over_preset().ok()?;
@@ -87,4 +97,12 @@ fn complete(spec: &MaterialSpec, crystal: &DeclaredCrystal) -> Result<Material> 
         spec.c_over_a = spec.c_over_a.or(ideal_ratio);
     }
     Material::new(spec)
+}
+
+/// What a void is in DAMASK, beside these solids.
+pub fn void_material(solids: &[&Material]) -> Result<Material> {
+    let softest = solids.iter().map(|solid| solid.stiffness.shear_modulus()).reduce(f64::min).unwrap_or(1.0);
+    // Its shear modulus is half of E, and in GPa.
+    let elastic = Elastic::isotropic(2e-3 * VOID_STIFFNESS * softest, 0.0);
+    complete(&MaterialSpec { elastic: Some(elastic), ..MaterialSpec::default() }, &DeclaredCrystal::default())
 }

@@ -22,6 +22,7 @@ pub struct Givens {
     pub has_only_seeds: bool,
     /// Whether a phase has a `shape`, or its table has matrices.
     pub has_shapes: bool,
+    pub has_inclusions: bool,
 }
 
 /// The method, and the keys filled in.
@@ -31,8 +32,13 @@ pub fn plan_method(
     measured: Option<&Measured>,
     givens: Givens,
 ) -> Result<(Method, TessellationSpec)> {
-    let Givens { is_fit, has_only_seeds, has_shapes } = givens;
+    let Givens { is_fit, has_only_seeds, has_shapes, has_inclusions } = givens;
     let kind = own.kind.unwrap_or(if has_shapes { ShapeKind::Anisotropic } else { ShapeKind::Laguerre });
+    require!(
+        !kind.is_imported(),
+        "type",
+        "is that of an imported file. Leave it out, and name the file under `import`"
+    );
     let is_curved = kind.law().is_some();
     let (tolerance, damping) =
         (own.tolerance.unwrap_or(if is_curved { CURVED_TOLERANCE } else { LAGUERRE_TOLERANCE }), own.damping);
@@ -64,6 +70,19 @@ pub fn plan_method(
     );
     if is_curved {
         refuse_for_curved_cells(own, tolerance, dim)?;
+    }
+    if has_inclusions {
+        require!(
+            own.cells_per_grain.is_none(),
+            "cells_per_grain",
+            "does not go with inclusions. For grains that are not convex, use `type: anisotropic`"
+        );
+        let least = if is_curved { CURVED_TOLERANCE } else { 1e-10 };
+        require!(
+            tolerance >= least,
+            "tolerance",
+            "is out of reach with inclusions, whose overlaps with these cells are measured to {least:e}"
+        );
     }
     let stop = own.stop.unwrap_or_default();
     stop.check().under_key("stop")?;

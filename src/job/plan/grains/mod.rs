@@ -3,6 +3,7 @@
 mod budget;
 mod domain;
 mod forecast;
+mod imported;
 mod materials;
 mod measured;
 mod method;
@@ -12,6 +13,7 @@ mod stored;
 
 pub use budget::SMALLEST_SHARE;
 pub use forecast::{Forecast, PlannedGrains};
+pub use imported::plan_import;
 pub use method::{Givens, plan_method};
 pub use recipe::plan_recipe;
 pub use stored::stored_grains;

@@ -1,10 +1,12 @@
 //! From a job's domain, phases and tessellation to a recipe with no gaps.
 
 use super::budget::{Budget, Demand};
+use super::materials::void_material;
 use super::measured::{Fit, Measured, plan_fit, with_measured_statistics};
 use super::method::{Givens, plan_method};
 use super::phase::{PhaseDraft, check_use_of_inputs, place_table, plan_lamellae, refuse_coincident};
 use crate::base::{Error, KeyContext, Notes, Result, require};
+use crate::crystal::Material;
 use crate::geometry::{Domain, Unit};
 use crate::input::ShortOrLong;
 use crate::job::plan::memory::CURVED_CELL;
@@ -18,7 +20,7 @@ const MAX_PHASES: usize = 1000;
 /// The recipe, and the job with the defaults that went into it.
 pub fn plan_recipe(given: &JobSpec, notes: &mut Notes) -> Result<(Recipe, JobSpec)> {
     require!(
-        !given.phases.is_empty() || given.ebsd.is_some(),
+        given.phases.iter().any(|phase| phase.inclusions.is_none()) || given.ebsd.is_some(),
         "phases",
         "the job needs grains, as in `phases: [{{grains: 100}}]`"
     );
@@ -45,10 +47,12 @@ pub fn plan_recipe(given: &JobSpec, notes: &mut Notes) -> Result<(Recipe, JobSpe
     let stated_dim = spec.domain.dim(tables().map(GrainTable::dim).max()).under_key("domain")?;
     let size = fit.as_ref().map(|fit| &fit.size[..]).or(spec.domain.size.as_deref());
     let dim = size.map_or(stated_dim, <[f64]>::len);
+    let cells = || drafts.iter().filter(|draft| !draft.phase.has_inclusions);
     let givens = Givens {
         is_fit: fit.is_some(),
-        has_only_seeds: drafts.iter().all(PhaseDraft::has_only_seeds),
-        has_shapes: drafts.iter().any(PhaseDraft::has_shapes),
+        has_only_seeds: cells().all(PhaseDraft::has_only_seeds),
+        has_shapes: cells().any(PhaseDraft::has_shapes),
+        has_inclusions: cells().count() < drafts.len(),
     };
     let (method, tessellation) =
         plan_method(&spec.tessellation, dim, measured, givens).under_key("tessellation")?;
@@ -81,6 +85,7 @@ pub fn plan_recipe(given: &JobSpec, notes: &mut Notes) -> Result<(Recipe, JobSpe
             method,
             sequence: fit.map(|fit| fit.sequence),
             points,
+            imported: None,
         },
         filled_in,
     ))
@@ -94,23 +99,28 @@ fn with_measured_phases(
     warnings: &mut Vec<String>,
 ) -> Result<(JobSpec, Option<Fit>)> {
     let (Some(ebsd), Some(measured)) = (&spec.ebsd, measured) else { return Ok((spec.clone(), None)) };
-    if ebsd.fit {
+    if !ebsd.fit && ebsd.grains.is_none() && spec.phases.iter().any(|phase| phase.inclusions.is_none()) {
+        return Ok((spec.clone(), None));
+    }
+    let (listed, inclusions) = spec.phases_and_inclusions()?;
+    let spec = JobSpec { phases: listed.to_vec(), ..spec.clone() };
+    let (mut spec, fit) = if ebsd.fit {
         require!(
             ebsd.grains.is_none(),
             "ebsd.grains",
             "does not go with `fit`, which has a cell for each measured grain"
         );
-        let (fit, phases) = plan_fit(spec, &ebsd.file, measured, assumptions, warnings)?;
-        Ok((JobSpec { phases, ..spec.clone() }, Some(fit)))
-    } else if ebsd.grains.is_some() || spec.phases.is_empty() {
-        Ok((with_measured_statistics(spec, ebsd, measured, warnings)?, None))
+        let (fit, phases) = plan_fit(&spec, &ebsd.file, measured, assumptions, warnings)?;
+        (JobSpec { phases, ..spec }, Some(fit))
     } else {
-        Ok((spec.clone(), None))
-    }
+        (with_measured_statistics(&spec, ebsd, measured, warnings)?, None)
+    };
+    spec.phases.extend_from_slice(inclusions);
+    Ok((spec, fit))
 }
 
 /// `fitted` has the grains of each phase in a fit, and is otherwise empty.
-fn draft_phases(
+pub fn draft_phases(
     spec: &JobSpec,
     measured: Option<&Measured>,
     fitted: Vec<GrainTable>,
@@ -124,6 +134,14 @@ fn draft_phases(
             PhaseDraft::new(phase, &taken, fitted.next(), measured, notes).under_key(&phase_key(index))?,
         );
     }
+    let solids: Vec<&Material> =
+        drafts.iter().filter(|draft| !draft.phase.is_void).map(|draft| &draft.phase.material).collect();
+    require!(!solids.is_empty(), "phases", "all are void");
+    let soft = void_material(&solids)?;
+    drafts
+        .iter_mut()
+        .filter(|draft| draft.phase.is_void && draft.keys.material.is_none())
+        .for_each(|draft| draft.phase.material = soft.clone());
     let can_match =
         drafts.iter().any(|draft| draft.has_measured_texture() && draft.phase.measured.angles.is_some());
     require!(
@@ -160,20 +178,35 @@ fn demands(
         let demand = draft
             .demand((dim, height), unit, spec.tessellation.volume_control.is_some(), measured, warnings)
             .under_key(&key)?;
-        if !method.has_volume_control && !matches!(demand.sizes, SizeSource::Equal) {
+        let is_controlled = method.has_volume_control || draft.phase.has_inclusions;
+        if !is_controlled && !matches!(demand.sizes, SizeSource::Equal) {
             warnings.push(format!("the sizes of `{}` are ignored, but for the count or the box that they fix: with volume_control off, the cells have whatever volumes their seeds give", draft.phase.name));
         }
         demands.push(demand);
         require!(
-            method.has_volume_control || draft.keys.fraction.is_none(),
+            is_controlled || draft.keys.fraction.is_none(),
             &key,
             "has a fraction, which needs tessellation.volume_control"
         );
     }
-    if drafts.iter().all(|draft| matches!(draft.keys.fraction, Some(NumberOrEbsd::Ebsd(_)))) {
-        // The measured phases that the job leaves out must not leave a gap.
-        let sum: f64 = demands.iter().filter_map(|demand| demand.fraction).sum();
-        demands.iter_mut().flat_map(|demand| &mut demand.fraction).for_each(|fraction| *fraction /= sum);
+    let is_measured = |draft: &PhaseDraft| matches!(draft.keys.fraction, Some(NumberOrEbsd::Ebsd(_)));
+    if drafts.iter().all(|draft| is_measured(draft) || draft.phase.has_inclusions) {
+        // The measured phases that the job leaves out must not leave a gap, and inclusions need their room.
+        let sum_of = |measured: bool| {
+            drafts
+                .iter()
+                .zip(&demands)
+                .filter(|entry| is_measured(entry.0) == measured)
+                .filter_map(|entry| entry.1.fraction)
+                .sum::<f64>()
+        };
+        let share = sum_of(true) / (1.0 - sum_of(false)).max(1e-9);
+        drafts
+            .iter()
+            .zip(&mut demands)
+            .filter(|entry| is_measured(entry.0))
+            .flat_map(|entry| &mut entry.1.fraction)
+            .for_each(|fraction| *fraction /= share);
     }
     Ok(demands)
 }
@@ -215,7 +248,7 @@ fn fill_domain(
 }
 
 /// Puts the tables' positions into the domain, and warns of sizes that had to change much.
-fn fit_into_domain(
+pub fn fit_into_domain(
     drafts: &mut [PhaseDraft],
     budget: &Budget,
     domain: &Domain,
@@ -230,7 +263,10 @@ fn fit_into_domain(
         }
         let stretch =
             libm::pow(*scale, 1.0 / (domain.dim - usize::from(method.settings.pinned_axis.is_some())) as f64);
-        if draft.keys.diameter.is_some() && method.has_volume_control && (stretch - 1.0).abs() > 0.1 {
+        if draft.keys.diameter.is_some()
+            && (method.has_volume_control || draft.phase.has_inclusions)
+            && (stretch - 1.0).abs() > 0.1
+        {
             let factor = if (0.01..1e4).contains(&stretch) {
                 format!("{stretch:.3}")
             } else {

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use serde::Serialize;
-
 use super::materials::choose_material;
 use super::method::LAGUERRE_TOLERANCE;
 use crate::base::{Error, KeyContext, Result, require};
@@ -33,8 +31,9 @@ pub fn stored_grains(
         "tessellation",
         "with `from` nothing is solved, so it takes no other key"
     );
-    require!(has_only(&spec.domain, &[]), "domain", "comes from the stored result");
+    require!(values::other_key(&spec.domain, &[]).is_none(), "domain", "comes from the stored result");
     require!(spec.ebsd.is_none(), "ebsd", "has no use with tessellation.from");
+    require!(spec.import.is_none(), "import", "has no use with tessellation.from");
     let mut microstructure = restore_microstructure(folder).under_key("tessellation.from")?;
     let change = |(index, given)| {
         change_material(given, &mut microstructure.phases, warnings).under_key(&phase_key(index))
@@ -43,14 +42,9 @@ pub fn stored_grains(
     Ok((microstructure, JobSpec { phases, ..spec.clone() }))
 }
 
-fn has_only(section: &impl Serialize, allowed: &[&str]) -> bool {
-    let given = values::without_nulls(values::to_value(section));
-    given.as_object().is_some_and(|map| map.keys().all(|key| allowed.contains(&key.as_str())))
-}
-
 /// Returns the keys with the material spelt out.
 fn change_material(given: &PhaseSpec, phases: &mut [Phase], warnings: &mut Vec<String>) -> Result<PhaseSpec> {
-    if !has_only(given, &["name", "material"]) || given.material.is_none() {
+    if values::other_key(given, &["name", "material"]).is_some() || given.material.is_none() {
         return Err(Error::input("with tessellation.from, a phase takes only `name` and `material`"));
     }
     let names: Vec<String> = phases.iter().map(|phase| phase.name.clone()).collect();

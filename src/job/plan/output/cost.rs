@@ -56,7 +56,7 @@ impl Cost {
             None => 0.0,
         };
         let listed = output.shape(dim).map_or(0, |shape| shape.nodes(mesh.order)) as f64 * elements;
-        let is_grid = mesh.kind == MeshKind::Voxel && mesh.order == 1 && forecast.domain.walls.is_empty();
+        let is_grid = output.is_grid(forecast);
         let (cells, is_curved) = (grains * forecast.cells_per_grain, forecast.kind != ShapeKind::Laguerre);
         // Curved cells are drawn with many polygons, and the more coarsely the more there are.
         let polygons =

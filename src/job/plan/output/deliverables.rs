@@ -30,7 +30,7 @@ impl Deliverables {
         let section = check_formats(&formats, spec, domain)?;
         warn_of_idle_keys(mesh, &formats, warnings);
         let grid = voxel_grid(mesh, forecast).under_key("mesh")?;
-        let conforming = conforming_options(mesh, domain.dim).under_key("mesh")?;
+        let conforming = conforming_options(mesh, forecast).under_key("mesh")?;
 
         let cells = mesh.has_grid(&formats).then(|| ShortOrLong::Long(grid.sides().to_vec()));
         let spec = JobSpec {
@@ -58,11 +58,17 @@ impl Deliverables {
         }
     }
 
+    /// Whether the mesh is a whole grid, which lists neither nodes nor elements.
+    pub fn is_grid(&self, forecast: &Forecast) -> bool {
+        let (mesh, has_voids) = (&self.spec.mesh, forecast.phases.iter().any(|phase| phase.is_void));
+        mesh.kind == MeshKind::Voxel && mesh.order == 1 && forecast.domain.walls.is_empty() && !has_voids
+    }
+
     /// Known before the work starts, so that a folder that cannot take them is refused at once.
     pub fn files(&self, forecast: &Forecast) -> Vec<OutputFile> {
         use OutputFile::*;
         let mesh = &self.spec.mesh;
-        let is_image = mesh.kind == MeshKind::Voxel && mesh.order == 1 && forecast.domain.walls.is_empty();
+        let is_image = self.is_grid(forecast);
         let mut files = vec![Grains, Summary, Job];
         files.extend(&forecast.shape_files);
         for format in &self.formats {
@@ -152,11 +158,19 @@ fn voxel_grid(mesh: &MeshSpec, forecast: &Forecast) -> Result<VoxelGrid> {
     Ok(match &mesh.cells {
         Some(ShortOrLong::Short(count)) => VoxelGrid::along_longest(domain, *count),
         Some(ShortOrLong::Long(counts)) => VoxelGrid::new(domain, counts),
-        None => VoxelGrid::default_for(domain, forecast.grains),
+        None => match forecast.voxels.zip(forecast.voxel_side()) {
+            // The one layer of an extruded map is cut, so that its voxels are about cubes.
+            Some(([x, y, 1], side)) if domain.dim == 3 => {
+                VoxelGrid::new(domain, &[x, y, ((domain.size.z / side).round() as usize).max(1)])
+            }
+            Some((cells, _)) => VoxelGrid::new(domain, &cells),
+            None => VoxelGrid::default_for(domain, forecast.grains),
+        },
     })
 }
 
-fn conforming_options(mesh: &MeshSpec, dim: usize) -> Result<Option<ConformingOptions>> {
+fn conforming_options(mesh: &MeshSpec, forecast: &Forecast) -> Result<Option<ConformingOptions>> {
+    let dim = forecast.domain.dim;
     let max_edge = mesh.max_edge.map_or(Ok(f64::INFINITY), |edge| positive("max_edge", edge))?;
     mesh.size.map(|size| positive("size", size)).transpose()?;
     let (shape, usual_size) = match mesh.kind {
@@ -178,5 +192,14 @@ fn conforming_options(mesh: &MeshSpec, dim: usize) -> Result<Option<ConformingOp
         "size",
         "is the edge over the grain diameter, and at most 2. For a length, use max_edge"
     );
-    Ok(Some(ConformingOptions { shape, size, max_edge, is_cut_to_box: mesh.boundary == Boundary::Box }))
+    // A finer mesh than usual may also follow the voxels more closely.
+    let voxel = forecast.voxel_side().unwrap_or(0.0) * (size / usual_size).min(1.0);
+    Ok(Some(ConformingOptions {
+        shape,
+        order: mesh.order,
+        voxel,
+        size,
+        max_edge,
+        is_cut_to_box: mesh.boundary == Boundary::Box,
+    }))
 }

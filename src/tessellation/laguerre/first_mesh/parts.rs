@@ -25,8 +25,13 @@ impl ConvexParts {
 
 impl Boundaries for ConvexParts {
     fn add_planes(&self, part: PartId, point: &Vec3, planes: &mut Vec<HalfSpace>) {
+        // The parts of inclusions come later, and have no planes.
         planes.extend(
-            self.half_spaces[part].iter().map(|(normal, offset)| (*normal, offset - normal.dot(point))),
+            self.half_spaces
+                .get(part.index())
+                .into_iter()
+                .flatten()
+                .map(|(normal, offset)| (*normal, offset - normal.dot(point))),
         );
     }
 

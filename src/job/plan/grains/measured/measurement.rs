@@ -9,7 +9,7 @@ use crate::ebsd::{
     reconstruct,
 };
 use crate::geometry::{Unit, Vec3, unimodular};
-use crate::job::plan::grains::materials::expected_symmetry;
+use crate::job::plan::grains::materials::common_symmetry;
 use crate::job::spec::{EbsdSpec, Name, PhaseSpec};
 use crate::microstructure::{AngleHistogram, Distribution, POLE_FIGURE_SAMPLES, Reference, lognormal_sizes};
 use crate::table::{CrystalAxes, ReadOptions, resampled};
@@ -41,12 +41,7 @@ impl Measured {
         unit: Unit,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let mut expected = phases.iter().map(expected_symmetry);
-        let first = expected.next().flatten();
-        let options = ReadOptions {
-            expected_symmetry: first.filter(|_| expected.all(|other| other == first)),
-            ..spec.read_options()?
-        };
+        let options = ReadOptions { expected_symmetry: common_symmetry(phases), ..spec.read_options()? };
         let table = match read_measurement(&spec.file, &options, warnings).under_key("file")? {
             Measurement::Map(map) => return Self::from_map(*map, spec, unit, warnings),
             Measurement::Table(table) => table,
@@ -89,19 +84,7 @@ impl Measured {
     }
 
     fn from_map(mut map: Map, spec: &EbsdSpec, unit: Unit, warnings: &mut Vec<String>) -> Result<Self> {
-        if let Some(cause) = &map.cut_off {
-            require!(spec.partial, "file", "{cause}. If the scan was stopped there, set `partial: true`");
-            warnings.push(cause.clone());
-        }
-        require!(
-            !map.lacks_slice_spacing,
-            "slice_spacing",
-            "is needed: the slices do not say how far apart they are"
-        );
-        if spec.slice_spacing.is_some() && map.grid.as_ref().is_none_or(|grid| grid.dim() == 2) {
-            warnings.push("the map is no stack, so ebsd.slice_spacing has no effect".into());
-        }
-        map.filter(spec.min_confidence, spec.max_mad)?;
+        map.accept(&spec.filters(), warnings)?;
         let counts = map.points_by_phase();
         let of_phase = |phase: usize| {
             let points = map.points.iter().filter(|point| point.phase() == Some(phase));

@@ -7,4 +7,5 @@ mod statistics;
 
 pub use fit::{Fit, plan_fit};
 pub use measurement::Measured;
+pub use roster::phase_roster;
 pub use statistics::with_measured_statistics;

@@ -7,7 +7,7 @@ use crate::ebsd::MapPhase;
 use crate::geometry::{Unit, Vec3};
 use crate::input::ShortOrLong;
 use crate::job::plan::grains::budget::Demand;
-use crate::job::plan::grains::materials::choose_material;
+use crate::job::plan::grains::materials::{choose_material, void_material};
 use crate::job::plan::grains::measured::Measured;
 use crate::job::spec::{FromEbsd, Name, NumberOrEbsd, ONE_SIZE, OrientationWord, PhaseSpec};
 use crate::microstructure::{OrientationSource, Phase, PhaseRecipe, ShapeSource, SizeSource, TextureSpec};
@@ -44,6 +44,7 @@ impl PhaseDraft {
         measured: Option<&Measured>,
         notes: &mut Notes,
     ) -> Result<Self> {
+        check_inclusions(spec)?;
         let source = measured_phase(spec, fitted.is_some(), measured)?;
         let drawn = source.zip(measured);
         let mapped = drawn.map(|(source, measured)| &measured.phases[source]);
@@ -59,8 +60,10 @@ impl PhaseDraft {
         let kind = spec.orientations.clone().unwrap_or(ShortOrLong::Short(usual));
         let is_listed = matches!(kind, ShortOrLong::Short(OrientationWord::TABLE));
         let is_measured = matches!(kind, ShortOrLong::Short(OrientationWord::EBSD)) || is_fitted && is_listed;
-        let falls_back =
-            spec.orientations.is_none() && listed.is_none() && (table.is_some() || drawn.is_some());
+        let falls_back = spec.orientations.is_none()
+            && listed.is_none()
+            && !spec.is_void()
+            && (table.is_some() || drawn.is_some());
         if falls_back {
             let reason = if table.is_none()
                 && drawn.is_some_and(|(source, measured)| !measured.orientations[source].is_empty())
@@ -74,9 +77,13 @@ impl PhaseDraft {
 
         let crystal = mapped.map(|phase| &phase.crystal);
         let laue = crystal.and_then(|crystal| crystal.laue).filter(|_| is_measured);
-        let (material, material_key) =
-            choose_material(spec.material.as_ref(), &name, crystal, laue, &mut notes.warnings)
-                .under_key("material")?;
+        let (material, material_key) = match spec.material.as_ref() {
+            // This stands in until the other phases' materials are known.
+            None if spec.is_void() => (void_material(&[])?, None),
+            given => {
+                choose_material(given, &name, crystal, laue, &mut notes.warnings).under_key("material")?
+            }
+        };
         let mut samples =
             drawn.map_or_else(Vec::new, |(source, measured)| measured.orientations[source].clone());
         let axes = if is_measured {
@@ -94,6 +101,7 @@ impl PhaseDraft {
         }
 
         let mut phase = Phase::new(name, Symmetry::new(laue.unwrap_or(material.laue)), material);
+        (phase.has_inclusions, phase.is_void) = (spec.inclusions.is_some(), spec.is_void());
         if let Some((source, measured)) = drawn {
             phase.measured = measured.reference(source, &samples, &phase.symmetry);
         }
@@ -134,7 +142,7 @@ impl PhaseDraft {
             "lamellae",
             "are only for `type: laguerre`, and these cells are curved"
         );
-        if method.kind != ShapeKind::Anisotropic {
+        if method.kind != ShapeKind::Anisotropic && !self.phase.has_inclusions {
             require!(self.keys.shape.is_none(), "shape", "needs `tessellation.type: anisotropic`");
             if self.keys.table.is_some() && (metrics.is_some() || spreads.is_some()) {
                 notes.warnings.push(format!("the shapes in the table of `{}` were not used: they need `tessellation.type: anisotropic`", self.phase.name));
@@ -160,9 +168,11 @@ impl PhaseDraft {
                 ShapeSource::Metrics(metrics)
             }
             (None, None, Some(spreads)) => ShapeSource::Listed(spreads),
+            (None, None, None) if self.phase.has_inclusions => return Ok(()),
             (None, None, None) => ShapeSource::aligned(method.aspect),
         });
         if method.aspect != Vec3::repeat(1.0)
+            && !self.phase.has_inclusions
             && (self.keys.shape.is_some() || !matches!(self.shapes, Some(ShapeSource::Drawn { .. })))
         {
             notes.warnings.push(format!(
@@ -202,7 +212,7 @@ impl PhaseDraft {
         };
         let sizes = match (spec.size_source(from_measurement, warnings)?, &self.table) {
             (Some(_), Some(table)) if table.sizes.is_some() => return Err(Error::input(ONE_SIZE)),
-            (Some(sizes), _) => sizes.in_columns(height),
+            (Some(sizes), _) => sizes.in_columns(height.filter(|_| spec.inclusions.is_none())),
             // A column of unknown meaning may well be the size.
             (None, Some(table)) if table.sizes.is_some() || table.has_idle_columns && !has_stated_control => {
                 SizeSource::Table(table_volumes(table, (dim, height), unit).under_key("table")?)
@@ -227,9 +237,12 @@ impl PhaseDraft {
     pub fn into_recipe(self, volumes: Vec<f64>, matches_neighbours: bool) -> (PhaseRecipe, PhaseSpec) {
         let matches_neighbours = matches_neighbours && self.has_measured_texture();
         let (positions, weights) = self.table.map_or((None, None), |table| (table.positions, table.weights));
+        // Inclusions find their own places.
+        let positions = if self.phase.has_inclusions { Some(Vec::new()) } else { positions };
         (
             PhaseRecipe {
                 matches_neighbours,
+                inclusions: self.keys.inclusions,
                 weights,
                 shapes: self.shapes,
                 ..PhaseRecipe::new(self.phase, volumes, positions, self.orientations)
@@ -237,6 +250,24 @@ impl PhaseDraft {
             self.keys,
         )
     }
+}
+
+fn check_inclusions(spec: &PhaseSpec) -> Result<()> {
+    require!(!spec.is_void() || spec.lamellae.is_none(), "lamellae", "have no use in a void");
+    let Some(inclusions) = &spec.inclusions else { return Ok(()) };
+    require!(
+        (0.01..=10.0).contains(&inclusions.gap),
+        "inclusions.gap",
+        "is a share of their size, from 0.01 to 10"
+    );
+    for (key, is_given) in [
+        ("table", spec.table.is_some()),
+        ("placement", spec.placement.is_some()),
+        ("lamellae", spec.lamellae.is_some()),
+    ] {
+        require!(!is_given, key, "does not go with `inclusions`, which take sizes, a `shape` and a `site`");
+    }
+    Ok(())
 }
 
 /// The measured phase that a phase draws on, if it does.

@@ -11,7 +11,6 @@ use flate2::{Compression, write::ZlibEncoder};
 use rayon::prelude::*;
 
 use crate::base::GrainId;
-use crate::geometry::Vec3;
 
 const VOXELS_PER_BLOCK: usize = 1 << 16;
 
@@ -69,7 +68,7 @@ impl<const N: usize, F: Fn(GrainId) -> [u8; N] + Sync> WriteArray for CellArray<
 pub fn write_image(
     out: &mut impl Write,
     cells: [usize; 3],
-    spacing: Vec3,
+    [x, y, z]: [f64; 3],
     grains: &[GrainId],
     arrays: &[&dyn WriteArray],
 ) -> io::Result<()> {
@@ -79,11 +78,7 @@ pub fn write_image(
         out,
         r#"<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor">"#
     )?;
-    writeln!(
-        out,
-        r#"  <ImageData WholeExtent="{extent}" Origin="0 0 0" Spacing="{:?} {:?} {:?}">"#,
-        spacing.x, spacing.y, spacing.z
-    )?;
+    writeln!(out, r#"  <ImageData WholeExtent="{extent}" Origin="0 0 0" Spacing="{x:?} {y:?} {z:?}">"#)?;
     writeln!(out, "    <Piece Extent=\"{extent}\">\n      <CellData>")?;
     arrays.iter().try_for_each(|array| array.write(out, grains))?;
     writeln!(out, "      </CellData>\n    </Piece>\n  </ImageData>\n</VTKFile>")

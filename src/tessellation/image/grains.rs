@@ -1,0 +1,234 @@
+//! How the voxels of an image answer the questions of [`Tessellation`].
+
+use std::f64::consts::PI;
+use std::path::Path;
+
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+
+use super::smooth::SmoothImage;
+use super::voxels::LabelImage;
+use crate::base::{GrainId, Result};
+use crate::folder::{
+    CellArray, Folder, OutputFile, VtkLabels, damaged, index_of_number, read_vti, write_image,
+};
+use crate::geometry::{BoxSide, Domain, Integrals, Polygons, Vec3, WallSet, axis_ratios, sphericity};
+use crate::tessellation::field::mesh_field;
+use crate::tessellation::interface::{
+    Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
+};
+use crate::tessellation::request::ShapeKind;
+
+/// Voxels of one grain, side by side along x.
+#[derive(Clone, Copy)]
+struct VoxelRun {
+    first: u32,
+    length: u32,
+}
+
+pub struct ImageGrains {
+    domain: Domain,
+    image: LabelImage,
+    /// The void that stands for the points with no label, which is stored as 0.
+    unlabelled: Option<GrainId>,
+    runs: Vec<Vec<VoxelRun>>,
+    centroids: Vec<Vec3>,
+    parts: Vec<u32>,
+}
+
+impl ImageGrains {
+    /// Every voxel has one of `count` grains, and every grain has a voxel.
+    pub fn new(domain: Domain, image: LabelImage, count: usize, unlabelled: Option<GrainId>) -> Self {
+        let (mut runs, mut parts, mut first) = (vec![Vec::new(); count], vec![0; count], 0);
+        for run in image.grains.chunks(image.cells[0]).flat_map(|row| row.chunk_by(|a, b| a == b)) {
+            runs[run[0]].push(VoxelRun { first, length: run.len() as u32 });
+            first += run.len() as u32;
+        }
+        image.parts(domain.periodic).0.iter().for_each(|part| parts[part.grain] += 1);
+        let mut grains = Self { domain, image, unlabelled, runs, centroids: Vec::new(), parts };
+        grains.centroids = GrainId::par_all(count).map(|grain| grains.centroid(grain)).collect();
+        grains
+    }
+
+    /// The image of `labels.vti`. `void` is the grain that its zeros stand for.
+    pub fn restore(path: &Path, domain: Domain, count: usize, void: Option<GrainId>) -> Result<Self> {
+        let VtkLabels { cells, labels, .. } = read_vti(path, &["grain"])?;
+        let unlabelled = void.filter(|_| labels.contains(&0));
+        let grain = |label: u32| {
+            if label == 0 { unlabelled } else { index_of_number(label.into(), count).map(GrainId::new) }
+        };
+        let grains: Option<Vec<GrainId>> = labels.into_iter().map(grain).collect();
+        let grains = grains
+            .filter(|_| domain.dim == 3 || cells[2] == 1)
+            .ok_or_else(|| damaged(path, "it does not have the grains of grains.csv"))?;
+        Ok(Self::new(domain, LabelImage { cells, grains }, count, unlabelled))
+    }
+
+    /// The low corner of a run, and its sides.
+    fn block(&self, run: VoxelRun) -> [Vec3; 2] {
+        let (spacing, site) = (self.image.spacing(&self.domain), self.image.site(run.first as usize));
+        [Vec3::from(site.map(|at| at as f64)), Vec3::new(run.length.into(), 1.0, 1.0)]
+            .map(|steps| steps.component_mul(&spacing))
+    }
+
+    /// The runs of a grain, each with the middle of its image that is nearest to `centre`, and its sides.
+    fn blocks(&self, grain: GrainId, centre: Vec3) -> impl Iterator<Item = (VoxelRun, Vec3, Vec3)> + '_ {
+        self.runs[grain].iter().map(move |&run| {
+            let [low, sides] = self.block(run);
+            (run, centre + self.domain.shortest(low + sides * 0.5 - centre), sides)
+        })
+    }
+
+    fn integrals(&self, grain: GrainId, centre: Vec3) -> Integrals {
+        let mut sum = Integrals::default();
+        for (_, middle, sides) in self.blocks(grain, centre) {
+            let (volume, offset) = (sides.iter().take(self.domain.dim).product(), middle - centre);
+            let own = Matrix3::from_diagonal(&sides.map(|side| side * side / 12.0));
+            sum += Integrals {
+                volume,
+                first: offset * volume,
+                second: (offset * offset.transpose() + own) * volume,
+            };
+        }
+        sum
+    }
+
+    fn centroid(&self, grain: GrainId) -> Vec3 {
+        let middles = self.runs[grain]
+            .iter()
+            .map(|&run| self.block(run))
+            .map(|[low, sides]| (low + sides * 0.5, sides.x));
+        let rough = self.domain.circular_mean(middles);
+        let sum = self.integrals(grain, rough);
+        self.domain.wrap(rough + sum.first / sum.volume).0
+    }
+
+    /// What is behind one side of each voxel of a run, or of the one at its end. `None` is a wall.
+    fn behind(&self, run: VoxelRun, side: BoxSide) -> impl Iterator<Item = Option<GrainId>> + '_ {
+        let (mut site, length) = (self.image.site(run.first as usize), run.length as usize);
+        site[0] += if side == BoxSide::high(0) { length - 1 } else { 0 };
+        let first = self.image.beside(site, side, self.domain.periodic);
+        (0..if side.axis == 0 { 1 } else { length })
+            .map(move |step| first.map(|first| self.image.grains[first + step]))
+    }
+}
+
+impl Tessellation for ImageGrains {
+    fn grain_at(&self, point: &Vec3, _: &mut Cursor) -> (Option<GrainId>, f64) {
+        let site = self.image.site_at(&self.domain, point);
+        let rest = &self.image.grains[self.image.voxel(site)..][..self.image.cells[0] - site[0]];
+        let end = site[0] + rest.iter().take(64).take_while(|&&grain| grain == rest[0]).count();
+        (Some(rest[0]), ((end as f64 - 1e-9) * self.image.spacing(&self.domain).x - point.x).max(0.0))
+    }
+
+    fn cursor_at(&self, _: GrainId) -> Cursor {
+        Cursor::default()
+    }
+
+    fn volume_and_centroid(&self, grain: GrainId) -> (f64, Vec3) {
+        let voxels: f64 = self.runs[grain].iter().map(|run| f64::from(run.length)).sum();
+        (self.domain.volume() * voxels / self.image.grains.len() as f64, self.centroids[grain])
+    }
+
+    fn shape(&self, grain: GrainId, centroid: Vec3) -> GrainShape {
+        let (dim, integrals, spacing) =
+            (self.domain.dim, self.integrals(grain, centroid), self.image.spacing(&self.domain));
+        // Stairs are larger than the boundary that they follow: by this much, on average over its directions.
+        let stairs = if self.image.cells[2] == 1 { 4.0 / PI } else { 1.5 };
+        let (mut surface, mut neighbours, mut walls) = (0.0, Vec::new(), WallSet::NONE);
+        for &side in &BoxSide::ALL[..2 * dim] {
+            let area = spacing.iter().take(dim).product::<f64>() / spacing[side.axis];
+            for behind in self.runs[grain]
+                .iter()
+                .flat_map(|&run| self.behind(run, side))
+                .filter(|&behind| behind != Some(grain))
+            {
+                surface += if behind.is_some() { area / stairs } else { area };
+                match behind {
+                    Some(other) if neighbours.last() != Some(&other) => neighbours.push(other),
+                    Some(_) => {}
+                    None => walls = walls | WallSet::side(side),
+                }
+            }
+        }
+        neighbours.sort_unstable();
+        neighbours.dedup();
+        GrainShape {
+            surface,
+            sphericity: sphericity(dim, integrals.volume, surface).min(1.0),
+            axes: axis_ratios(dim, &integrals.second),
+            parts: Some(self.parts[grain]),
+            faces: neighbours.len() + walls.sides().count(),
+            neighbours,
+        }
+    }
+
+    /// Rectangles, each as long along x as it can be.
+    fn polygons(&self, grain: GrainId) -> Polygons {
+        let mut polygons = Polygons::default();
+        let mut add = |low: Vec3, sides: Vec3, side: BoxSide| {
+            let [along, across] =
+                [1, 2].map(|turn| (side.axis + turn) % 3).map(|axis| Vec3::ith(axis, sides[axis]));
+            let start = if side.is_high { low + Vec3::ith(side.axis, sides[side.axis]) } else { low };
+            let corners = if side.is_high { [0, 1, 2, 3] } else { [0, 3, 2, 1] };
+            polygons.add(&[start, start + along, start + along + across, start + across], [&corners[..]]);
+        };
+        let step = self.image.spacing(&self.domain).x;
+        for (run, middle, sides) in self.blocks(grain, self.centroids[grain]) {
+            let low = middle - sides * 0.5;
+            if self.domain.dim == 2 {
+                add(low, sides, BoxSide::high(2));
+                continue;
+            }
+            BoxSide::pair(0).into_iter().for_each(|side| add(low, sides, side));
+            for &side in &BoxSide::ALL[2..] {
+                // The grain's next voxel may be drawn in another image.
+                let next = middle
+                    + Vec3::ith(side.axis, if side.is_high { sides[side.axis] } else { -sides[side.axis] })
+                    - self.centroids[grain];
+                let is_seam = self.domain.shortest(next)[side.axis] != next[side.axis];
+                let are_open: Vec<bool> =
+                    self.behind(run, side).map(|behind| behind != Some(grain) || is_seam).collect();
+                let mut start = low;
+                for same in are_open.chunk_by(|a, b| a == b) {
+                    let length = step * same.len() as f64;
+                    if same[0] {
+                        add(start, Vec3::new(length, sides.y, sides.z), side);
+                    }
+                    start.x += length;
+                }
+            }
+        }
+        polygons
+    }
+
+    fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
+        mesh_field(SmoothImage::new(&self.domain, &self.image, self.runs.len()), &self.domain, request)
+            .map(Some)
+    }
+
+    fn definition(&self, grain: GrainId) -> Definition {
+        Definition::at(self.centroids[grain])
+    }
+
+    fn figures(&self) -> TessellationFigures {
+        TessellationFigures {
+            voxels: Some(self.image.cells),
+            ..TessellationFigures::of_kind(ShapeKind::Image)
+        }
+    }
+
+    fn files(&self) -> Vec<OutputFile> {
+        vec![OutputFile::Labels]
+    }
+
+    fn write_files(&self, folder: &mut Folder, _: &[OutputFile]) -> Result<()> {
+        let number = |grain: GrainId| if Some(grain) == self.unlabelled { 0 } else { grain.number() as i32 };
+        let array = CellArray::new("grain", "Int32", 1, |grain| number(grain).to_le_bytes());
+        let (dim, spacing) = (self.domain.dim, self.image.spacing(&self.domain));
+        let extent = [0, 1, 2].map(|axis| if axis < dim { self.image.cells[axis] } else { 0 });
+        folder.write(OutputFile::Labels, |out| {
+            write_image(out, extent, [0, 1, 2].map(|axis| spacing[axis % dim]), &self.image.grains, &[&array])
+        })
+    }
+}
