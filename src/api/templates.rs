@@ -24,5 +24,7 @@ pub fn job_templates() -> Vec<JobTemplate> {
         about: text.lines().next().unwrap_or("").trim_start_matches("# "),
         text,
     };
-    embedded!("basic", "dual-phase", "2d", "table", "ebsd", "fit", "tet", "umat").map(describe).to_vec()
+    embedded!("basic", "dual-phase", "2d", "table", "ebsd", "fit", "import", "pores", "tet", "umat")
+        .map(describe)
+        .to_vec()
 }

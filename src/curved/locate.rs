@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
+use super::cell::CellFrame;
 use super::site::{Law, Site, SiteImage};
 use super::tree::SiteTree;
 use crate::geometry::{HalfSpace, Vec3};
@@ -32,14 +33,32 @@ impl Locator {
         }
     }
 
-    /// The site that has a point of the box, and how far along x it keeps it at least. It is
-    /// quickest if `hint` is near.
-    pub fn find(&self, tree: &SiteTree, point: &Vec3, hint: usize) -> (usize, f64) {
+    /// The bin of a point of the box: its centre, and the sites that can win in it.
+    fn bin(&self, tree: &SiteTree, point: &Vec3, hint: usize) -> (Vec3, &[SiteImage]) {
         let bin =
             [0, 1, 2].map(|axis| ((point[axis] / self.sides[axis]) as usize).min(self.counts[axis] - 1));
         let centre = Vec3::from_fn(|axis, _| (bin[axis] as f64 + 0.5) * self.sides[axis]);
-        let list = self.lists[bin[0] + self.counts[0] * (bin[1] + self.counts[1] * bin[2])]
-            .get_or_init(|| self.contenders(tree, &centre, hint));
+        (
+            centre,
+            self.lists[bin[0] + self.counts[0] * (bin[1] + self.counts[1] * bin[2])]
+                .get_or_init(|| self.contenders(tree, &centre, hint)),
+        )
+    }
+
+    /// The site that has a point of the box.
+    pub fn site_at(&self, tree: &SiteTree, point: &Vec3) -> usize {
+        let mut best = (f64::INFINITY, 0);
+        for &image in self.bin(tree, point, 0).1 {
+            let cost = tree.cost(image, point);
+            best = if cost < best.0 { (cost, image.site) } else { best };
+        }
+        best.1 as usize
+    }
+
+    /// The same, and how far along x it keeps it at least. It is
+    /// quickest if `hint` is near.
+    pub fn find(&self, tree: &SiteTree, point: &Vec3, hint: usize) -> (usize, f64) {
+        let (centre, list) = self.bin(tree, point, hint);
         let along_x = |&image: &SiteImage| {
             let (site, offset) = (&tree.sites()[image.site as usize], point - tree.position(image));
             let (cost, gradient) = cost_and_gradient(tree.law, site, &offset);
@@ -118,21 +137,24 @@ fn cost_and_gradient(law: Law, site: &Site, offset: &Vec3) -> (f64, Vec3) {
 }
 
 /// The plane that stands for the surface on which two sites cost the same: its unit normal, from the
-/// first to the second, and how far it lies ahead of `point`. Each site comes with the middle of its cell.
-pub fn bisector(tree: &SiteTree, sites: [(usize, Vec3); 2], point: &Vec3) -> Option<HalfSpace> {
-    let [first, second] = sites.map(|(site, middle)| {
+/// first to the second, and how far it lies ahead of `point`. Each site comes with the frame of its cell.
+pub fn bisector(tree: &SiteTree, sites: [(usize, &CellFrame); 2], point: &Vec3) -> Option<HalfSpace> {
+    let of_site = |(site, frame): (usize, &CellFrame)| {
         let (site, domain) = (&tree.sites()[site], &tree.domain);
-        let mut offset = domain.shortest(point - site.position - middle) + middle;
+        let offset = domain.shortest(point - site.position - frame.centre);
+        let mut cheapest = cost_and_gradient(tree.law, site, &(offset + frame.centre));
         // A long cell may reach further than half a period.
-        for axis in domain.periodic_axes().chain(domain.periodic_axes()) {
-            let periods =
-                site.metric.column(axis).dot(&offset) / (site.metric[(axis, axis)] * domain.size[axis]);
-            if periods.abs() > 0.5 {
-                offset[axis] -= periods.round() * domain.size[axis];
+        let half = frame.half_box(domain.dim);
+        if domain.periodic_axes().any(|axis| offset[axis].abs() + half[axis] > domain.size[axis]) {
+            for shift in domain.shifts_into_box(&[offset - half + domain.size, offset + half]) {
+                let other =
+                    cost_and_gradient(tree.law, site, &(offset + frame.centre + domain.translation(shift)));
+                cheapest = if other.0 < cheapest.0 { other } else { cheapest };
             }
         }
-        cost_and_gradient(tree.law, site, &offset)
-    });
+        cheapest
+    };
+    let (first, second) = (of_site(sites[0]), of_site(sites[1]));
     let rise = first.1 - second.1;
     rise.try_normalize(0.0).map(|normal| (normal, (second.0 - first.0) / rise.norm()))
 }

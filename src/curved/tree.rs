@@ -117,10 +117,12 @@ impl SiteTree {
         }
     }
 
+    #[inline(always)]
     pub fn position(&self, image: SiteImage) -> Vec3 {
         self.sites[image.site as usize].position + self.domain.translation(image.shift)
     }
 
+    #[inline(always)]
     pub fn cost(&self, image: SiteImage, point: &Vec3) -> f64 {
         self.law.cost(&self.sites[image.site as usize], &(point - self.position(image)))
     }

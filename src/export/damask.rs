@@ -7,9 +7,10 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::names::identifiers;
+use super::vtk::{CellArray, write_image};
 use crate::base::GrainId;
 use crate::crystal::Material;
-use crate::folder::{CellArray, Text, stream_each, write_image};
+use crate::folder::{Text, stream_each};
 use crate::geometry::Unit;
 use crate::load::{Load, Schedule, Target};
 use crate::mesh::VoxelGrid;

@@ -5,10 +5,8 @@ mod rows;
 mod staged_file;
 mod staging;
 mod text;
-mod vti;
 
 pub use files::OutputFile;
 pub use rows::{damaged, index_of_number, read_rows};
 pub use staging::Folder;
 pub use text::{Text, add_constants, real, stream, stream_each};
-pub use vti::{CellArray, VtkLabels, read_vti, write_image};

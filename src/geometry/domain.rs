@@ -61,7 +61,7 @@ impl Domain {
     /// The vector from a point to its image.
     #[inline(always)]
     pub fn translation(&self, shift: Shift) -> Vec3 {
-        Vec3::from(shift.map(f64::from)).component_mul(&self.size)
+        Vec3::new(shift[0].into(), shift[1].into(), shift[2].into()).component_mul(&self.size)
     }
 
     /// The image of `point` inside the box, and the shift that leads from it back to `point`.
@@ -69,6 +69,9 @@ impl Domain {
         let mut shift = [0; 3];
         for axis in self.periodic_axes() {
             let side = self.size[axis];
+            if (0.0..side).contains(&point[axis]) {
+                continue;
+            }
             let mut periods = (point[axis] / side).floor();
             point[axis] = (point[axis] - periods * side).max(0.0);
             // Rounding can land a point just below zero on the far wall.
@@ -165,6 +168,12 @@ impl Domain {
             return (self.volume > 1e-4 * box_volume).then_some(self);
         }
         Some(self)
+    }
+
+    /// The mean of its corners.
+    pub fn inner_point(&self) -> Vec3 {
+        let corners = self.outline().unwrap_or_default().vertices;
+        corners.iter().sum::<Vec3>() / corners.len() as f64
     }
 
     pub(super) fn outline(&self) -> Option<Outline> {

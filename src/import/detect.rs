@@ -11,7 +11,7 @@ use super::map::read_map_grains;
 use super::neper::{read_tesr, read_tess, tesr_data_files};
 use crate::base::{Error, Notes, Result};
 use crate::ebsd::{impose_symmetries, measurement_files};
-use crate::folder::{VtkLabels, read_vti};
+use crate::input::{VtkLabels, read_vti};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ImportFormat {

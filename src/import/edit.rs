@@ -51,14 +51,25 @@ impl Imported {
         self.size.push(thickness);
         self.periodic[2] = self.periodic[0] && self.periodic[1];
         if let FileShapes::Polyhedra(outlines, _) = &mut self.shapes {
-            outlines.iter_mut().for_each(|outline| *outline = prism(outline, Vec3::z() * thickness));
+            outlines
+                .iter_mut()
+                .filter(|outline| !outline.vertices.is_empty())
+                .for_each(|outline| *outline = prism(outline, Vec3::z() * thickness));
         }
         Ok(())
     }
 
-    /// Drops the grains that have no voxel, and returns them.
+    /// Drops the grains that have no voxel or no face, and returns them.
     pub fn drop_empty_grains(&mut self) -> Vec<FileGrain> {
-        let FileShapes::Image(image) = &mut self.shapes else { return Vec::new() };
+        let image = match &mut self.shapes {
+            FileShapes::Image(image) => image,
+            FileShapes::Polyhedra(outlines, _) => {
+                let mut are_empty = outlines.iter().map(|outline| outline.vertices.is_empty());
+                let dropped = self.grains.extract_if(.., |_| are_empty.next() == Some(true)).collect();
+                outlines.retain(|outline| !outline.vertices.is_empty());
+                return dropped;
+            }
+        };
         let (mut places, all) = (vec![GrainId::NONE; self.grains.len()], std::mem::take(&mut self.grains));
         image.grains.iter().filter(|&&grain| grain != GrainId::NONE).for_each(|&grain| places[grain] = grain);
         let mut dropped = Vec::new();

@@ -8,6 +8,7 @@ mod mixture;
 mod schema;
 mod text;
 pub mod values;
+mod vti;
 pub mod yaml;
 
 pub use binary::{NO_LABEL, NumberKind, NumberLayout, as_labels, read_bytes};
@@ -17,3 +18,4 @@ pub use messages::not_one_of;
 pub use mixture::MixturePart;
 pub use schema::typed_by_user;
 pub use text::{LineBlocks, parse_number, read_text};
+pub use vti::{VtkLabels, read_vti};

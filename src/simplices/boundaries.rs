@@ -4,14 +4,15 @@ use smallvec::SmallVec;
 
 use super::complex::{Complex, Region};
 use super::corner::Corner;
+use super::list::{GrainPart, Simplices};
 use crate::base::{GrainId, PartId, VertexId};
 use crate::geometry::{HalfSpace, Vec3};
 
 /// The true boundaries of the parts of a [`Complex`]: flat ones by part, and curved ones by pair of grains.
 pub trait Boundaries: Send + Sync {
     /// Adds the planes that bound a convex part: each as its outward unit normal, and how far it
-    /// lies ahead of `point`, which is in the part's frame.
-    fn add_planes(&self, _part: PartId, _point: &Vec3, _planes: &mut Vec<HalfSpace>) {}
+    /// lies ahead of `point`, which is in the part's frame. Those further ahead than `reach` are left out.
+    fn add_planes(&self, _part: PartId, _point: &Vec3, _reach: f64, _planes: &mut Vec<HalfSpace>) {}
 
     /// Whether `tangent` has anything to tell.
     fn is_curved(&self) -> bool {
@@ -32,39 +33,54 @@ pub trait Boundaries: Send + Sync {
     }
 }
 
-/// Adds the planes that a vertex of these regions should not be beyond, as seen from `point`.
+/// None at all.
+impl Boundaries for () {}
+
+/// Adds the planes that a vertex of these regions should not be beyond, as seen from `point`. `reach` is in multiples of its size.
 pub fn add_fences<const N: usize>(
-    complex: &Complex<N>,
+    complex: &Simplices<N>,
     boundaries: &dyn Boundaries,
     regions: &[Region],
     (point, size): (&Vec3, f64),
+    reach: f64,
     fences: &mut Vec<HalfSpace>,
 ) {
-    for region in regions {
-        boundaries.add_planes(region.part, &(point + complex.translation(region.frame)), fences);
+    // Its neighbours alone keep a vertex inside its one region.
+    for region in regions.iter().filter(|_| regions.len() > 1) {
+        boundaries.add_planes(
+            region.part,
+            &(point + complex.translation(region.frame)),
+            reach * size,
+            fences,
+        );
     }
     if regions.len() == 1 || !boundaries.is_curved() {
         return;
     }
-    let mut grains = SmallVec::<[GrainId; 8]>::new();
-    for grain in regions.iter().map(|region| complex.grain(region.part)) {
-        if !grains.contains(&grain) {
-            let tangents = grains.iter().filter_map(|&other| boundaries.tangent([other, grain], point, size));
-            fences.extend(tangents.flat_map(|(normal, ahead)| [(normal, ahead), (-normal, -ahead)]));
-            grains.push(grain);
+    let mut parts = SmallVec::<[&GrainPart; 8]>::new();
+    for part in regions.iter().map(|region| &complex.parts[region.part]) {
+        if parts.iter().all(|other| other.grain != part.grain) {
+            for other in &parts {
+                if let Some((normal, ahead)) = boundaries.tangent([other.grain, part.grain], point, size) {
+                    // A plane from further away says little of where the boundary is.
+                    let ahead = ahead.clamp(-size, size) + other.swelling - part.swelling;
+                    fences.extend([(normal, ahead), (-normal, -ahead)]);
+                }
+            }
+            parts.push(part);
         }
     }
 }
 
 /// How far a vertex of these regions would be from its boundaries at `point`.
 pub fn stray_at<const N: usize>(
-    complex: &Complex<N>,
+    complex: &Simplices<N>,
     boundaries: &dyn Boundaries,
     regions: &[Region],
     place: (&Vec3, f64),
 ) -> f64 {
-    let mut fences = Vec::with_capacity(64);
-    add_fences(complex, boundaries, regions, place, &mut fences);
+    let mut fences = Vec::new();
+    add_fences(complex, boundaries, regions, place, 0.0, &mut fences);
     fences.iter().map(|(_, ahead)| -ahead).fold(0.0, f64::max)
 }
 
@@ -74,12 +90,6 @@ pub fn stray_of_vertex<const N: usize>(
     boundaries: &dyn Boundaries,
     vertex: VertexId,
 ) -> f64 {
-    let mut regions = SmallVec::<[Region; 8]>::new();
-    for region in complex.around(Corner::home(vertex)).map(|local| local.region) {
-        if !regions.contains(&region) {
-            regions.push(region);
-        }
-    }
     let own = complex.vertex(vertex);
-    stray_at(complex, boundaries, &regions, (&own.position, own.size))
+    stray_at(complex, boundaries, &complex.regions_at(Corner::home(vertex)), (&own.position, own.size))
 }

@@ -1,50 +1,37 @@
-//! Triangles or tetrahedra on the torus.
-//!
-//! There is one vertex for all its periodic images, so whatever is done to the mesh, it stays
-//! periodic. No simplex has two images of one vertex, and every simplex has a positive volume.
+//! Simplices that know their neighbours, so that they can be changed locally.
+
+use std::ops::{Deref, DerefMut};
+
+use smallvec::SmallVec;
 
 use super::corner::{Corner, Periods};
-use super::distortion::{determinant, distortion_of, turned};
-use crate::base::{GrainId, PartId, SimplexId, VertexId};
-use crate::geometry::{Domain, Vec3, WallSet};
-
-#[derive(Clone, Debug)]
-pub struct Vertex {
-    pub position: Vec3,
-    /// The walls that it must stay on. The two faces of a periodic axis are one, the low one.
-    pub walls: WallSet,
-    /// The edge length wanted here.
-    pub size: f64,
-    /// The most that `size` may be, for a boundary that curves or a grain that is thin here.
-    pub finest: f64,
-    /// How many times its boundaries have been made to give way to a poor element.
-    pub yielded: u8,
-    /// Whether anything around it has changed since it was last smoothed.
-    pub is_stirred: bool,
-    /// Empty once the vertex is gone.
-    pub simplices: Vec<SimplexId>,
-}
-
-/// A part of a grain that has one frame, such as its share of one image of the box.
-pub struct GrainPart {
-    pub grain: GrainId,
-    /// From the grain's own frame to the part's. With `None`, the grain has no boundary with its own images.
-    pub periods: Option<Periods>,
-    pub size: f64,
-}
-
-/// Its corners are in the frame of its part.
-#[derive(Clone, Copy, Debug)]
-pub struct Simplex<const N: usize> {
-    pub corners: [Corner; N],
-    pub part: PartId,
-}
+use super::distortion::turned;
+use super::list::{Simplex, Simplices, Vertex};
+use crate::base::{PartId, SimplexId, VertexId};
 
 /// One image of a part: a local corner plus `frame` is that corner in the part's frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Region {
     pub part: PartId,
     pub frame: Periods,
+}
+
+pub type Regions = SmallVec<[Region; 8]>;
+
+/// Adds those that are not there yet.
+#[inline(always)]
+pub fn add_regions(regions: &mut Regions, found: impl Iterator<Item = Region>) {
+    // The first few are compared all at once, since no branch on them could be foreseen.
+    let mut firsts = [Region { part: PartId::NONE, frame: Periods::default() }; 4];
+    for region in found {
+        if !firsts.iter().fold(false, |is_known, first| {
+            is_known | (first.part == region.part) & (first.frame == region.frame)
+        }) && !regions.contains(&region)
+        {
+            firsts[regions.len().min(3)] = region;
+            regions.push(region);
+        }
+    }
 }
 
 /// A simplex in the frame of whichever vertex is being worked on.
@@ -62,228 +49,205 @@ impl<const N: usize> Local<N> {
     }
 }
 
-/// `N` is 3 for triangles and 4 for tetrahedra.
+/// What is remembered of a simplex.
+#[derive(Clone, Copy, Default)]
+pub struct Rating {
+    /// 0 for one that has been removed.
+    pub distortion: f32,
+    /// A bit for each edge, and one for the faces, on which a flip has failed since the simplex last changed much.
+    pub tried: u8,
+}
+
 pub struct Complex<const N: usize> {
-    pub domain: Domain,
-    pub parts: Vec<GrainPart>,
-    pub vertices: Vec<Vertex>,
-    /// One that has been removed is of no part.
-    simplices: Vec<Simplex<N>>,
-    free_simplices: Vec<SimplexId>,
-    /// No change may make an edge longer than this.
-    pub longest_edge: f64,
+    simplices: Simplices<N>,
+    /// The simplices of each vertex: none, once it is gone.
+    stars: Vec<Vec<SimplexId>>,
+    pub ratings: Vec<Rating>,
+    free: Vec<SimplexId>,
+}
+
+impl<const N: usize> Deref for Complex<N> {
+    type Target = Simplices<N>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Simplices<N> {
+        &self.simplices
+    }
+}
+
+impl<const N: usize> DerefMut for Complex<N> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Simplices<N> {
+        &mut self.simplices
+    }
 }
 
 impl<const N: usize> Complex<N> {
-    pub fn new(domain: Domain, longest_edge: f64) -> Self {
-        Self {
-            domain,
-            parts: Vec::new(),
-            vertices: Vec::new(),
-            simplices: Vec::new(),
-            free_simplices: Vec::new(),
-            longest_edge,
+    pub fn new(mut simplices: Simplices<N>) -> Self {
+        simplices.list.retain(Simplex::is_alive);
+        let mut stars: Vec<Vec<SimplexId>> =
+            simplices.vertices.iter().map(|_| Vec::with_capacity(8 * (N - 2) * (N - 2))).collect();
+        for (id, simplex) in simplices.simplex_ids().zip(&simplices.list) {
+            simplex.corners.iter().for_each(|corner| stars[corner.vertex].push(id));
         }
+        let rate = |simplex: &Simplex<N>| Rating {
+            distortion: simplices.distortion(&simplex.corners) as f32,
+            tried: 0,
+        };
+        Self { ratings: simplices.list.iter().map(rate).collect(), simplices, stars, free: Vec::new() }
+    }
+
+    pub fn into_simplices(mut self) -> Simplices<N> {
+        self.list.retain(Simplex::is_alive);
+        self.simplices
     }
 
     #[inline]
-    pub fn translation(&self, periods: Periods) -> Vec3 {
-        self.domain.translation(periods.shift())
+    pub fn star(&self, vertex: VertexId) -> &[SimplexId] {
+        &self.stars[vertex]
+    }
+
+    pub fn add_vertex(&mut self, vertex: Vertex) -> VertexId {
+        self.stars.push(Vec::with_capacity(8 * (N - 2) * (N - 2)));
+        self.simplices.add_vertex(vertex)
+    }
+
+    /// The distortion that was last found.
+    #[inline]
+    pub fn rating(&self, id: SimplexId) -> f64 {
+        self.ratings[id].distortion.into()
+    }
+
+    /// Must follow any change to a simplex or its vertices.
+    #[inline]
+    pub fn rate(&mut self, id: SimplexId) {
+        self.ratings[id] = Rating { distortion: self.distortion(&self.list[id].corners) as f32, tried: 0 };
     }
 
     #[inline(always)]
-    pub fn position(&self, corner: Corner) -> Vec3 {
-        let position = self.vertex(corner.vertex).position;
-        if corner.periods == Periods::default() {
-            position
-        } else {
-            position + self.translation(corner.periods)
-        }
-    }
-
-    /// A loop, since `map` is not inlined, which costs the mesher a tenth of its time.
-    #[inline(always)]
-    pub fn points(&self, corners: &[Corner; N]) -> [Vec3; N] {
-        let mut points = [Vec3::zeros(); N];
-        for (point, &corner) in points.iter_mut().zip(corners) {
-            *point = self.position(corner);
-        }
-        points
-    }
-
-    #[inline]
-    pub fn vertex(&self, vertex: VertexId) -> &Vertex {
-        &self.vertices[vertex]
-    }
-
-    pub fn add_vertex(&mut self, position: Vec3, walls: WallSet, size: f64) -> VertexId {
-        self.vertices.push(Vertex {
-            position,
-            walls,
-            size,
-            finest: f64::INFINITY,
-            yielded: 0,
-            is_stirred: true,
-            simplices: Vec::new(),
-        });
-        VertexId::new(self.vertices.len() - 1)
-    }
-
-    /// Every vertex, and those that are gone.
-    pub fn vertex_ids(&self) -> impl DoubleEndedIterator<Item = VertexId> + Clone + use<N> {
-        VertexId::all(self.vertices.len())
-    }
-
-    /// The length of an edge, over that wanted.
-    pub fn relative_length(&self, a: Corner, b: Corner) -> f64 {
-        2.0 * (self.position(a) - self.position(b)).norm()
-            / (self.vertex(a.vertex).size + self.vertex(b.vertex).size)
-    }
-
-    /// The walls that two corners are both on. Two images of a periodic plane are not one wall.
-    pub fn shared_walls(&self, a: Corner, b: Corner) -> WallSet {
-        let apart = (a.periods - b.periods).shift();
-        let other_image: WallSet =
-            (0..3).filter(|&axis| apart[axis] != 0).map(WallSet::sides_along).collect();
-        (self.vertex(a.vertex).walls & self.vertex(b.vertex).walls).without(other_image)
-    }
-
-    pub fn simplex(&self, id: SimplexId) -> Option<&Simplex<N>> {
-        self.simplices.get(id.index()).filter(|simplex| simplex.part != PartId::NONE)
-    }
-
-    /// Every simplex, and those that have been removed.
-    pub fn simplex_ids(&self) -> impl ExactSizeIterator<Item = SimplexId> + Clone + use<N> {
-        SimplexId::all(self.simplices.len())
-    }
-
-    /// The grain of a part.
-    #[inline]
-    pub fn grain(&self, part: PartId) -> GrainId {
-        self.parts[part].grain
-    }
-
-    /// Gives a simplex to another part, whose frame is `frame` on from its own.
-    pub fn reassign(&mut self, id: SimplexId, Region { part, frame }: Region) {
-        let simplex = &mut self.simplices[id];
-        *simplex = Simplex { corners: simplex.corners.map(|corner| corner.moved(frame)), part };
-    }
-
-    pub fn simplices(&self) -> impl Iterator<Item = &Simplex<N>> {
-        self.simplices.iter().filter(|simplex| simplex.part != PartId::NONE)
-    }
-
-    #[inline]
-    pub fn distortion(&self, corners: &[Corner; N]) -> f64 {
-        let points = self.points(corners);
-        let mut squares = 0.0;
-        for a in 1..N {
-            for b in 0..a {
-                squares += (points[a] - points[b]).norm_squared();
-            }
-        }
-        distortion_of::<N>(squares, determinant(&points))
+    fn place_in(&self, vertex: VertexId, id: SimplexId) -> usize {
+        let corners = &self.list[id].corners;
+        (1..N).map(|place| place * usize::from(corners[place].vertex == vertex)).sum::<usize>() % N
     }
 
     /// A simplex in the frame of one of its corners, with that corner first.
     #[inline(always)]
     fn seen_from(&self, centre: Corner, id: SimplexId) -> Local<N> {
-        let simplex = &self.simplices[id];
-        let place = (1..N)
-            .map(|place| place * usize::from(simplex.corners[place].vertex == centre.vertex))
-            .sum::<usize>();
-        let frame = simplex.corners[place].periods - centre.periods;
-        let corners = std::array::from_fn(|at| {
+        let (simplex, place) = (&self.list[id], self.place_in(centre.vertex, id));
+        let (frame, mut corners) = (simplex.corners[place].periods - centre.periods, [centre; N]);
+        for (at, seen) in corners.iter_mut().enumerate().skip(1) {
             let corner = simplex.corners[turned(N, place, at)];
-            Corner { vertex: corner.vertex, periods: corner.periods - frame }
-        });
+            *seen = Corner { vertex: corner.vertex, periods: corner.periods - frame };
+        }
         Local { id, corners, region: Region { part: simplex.part, frame } }
     }
 
     /// The simplices around one image of a vertex, each with that corner first.
     #[inline]
     pub fn around(&self, centre: Corner) -> impl Iterator<Item = Local<N>> + '_ {
-        self.vertex(centre.vertex).simplices.iter().map(move |&id| self.seen_from(centre, id))
+        self.stars[centre.vertex].iter().map(
+            #[inline(always)]
+            move |&id| self.seen_from(centre, id),
+        )
     }
 
     /// The simplices around an edge, each with `from` first.
-    #[inline]
-    pub fn around_edge(&self, from: Corner, to: Corner) -> impl Iterator<Item = Local<N>> + '_ {
-        // Most are ruled out by their vertices, before their images are worked out.
-        let has_vertex = move |id: &&SimplexId| {
-            self.simplices[**id].corners.iter().any(|corner| corner.vertex == to.vertex)
+    pub fn around_edge(&self, from: Corner, to: Corner) -> SmallVec<[Local<N>; 8]> {
+        let is_from_fewer = self.stars[from.vertex].len() <= self.stars[to.vertex].len();
+        let (searched, sought) =
+            if is_from_fewer { (from.vertex, to.vertex) } else { (to.vertex, from.vertex) };
+        let mut ring = SmallVec::new();
+        for some in self.stars[searched].chunks(64) {
+            // Most are ruled out by their vertices, with no branch, before their images are worked out.
+            let mut found = 0_u64;
+            for (place, &id) in some.iter().enumerate() {
+                found |= u64::from(
+                    self.list[id]
+                        .corners
+                        .iter()
+                        .fold(false, |is_in, corner| is_in | (corner.vertex == sought)),
+                ) << place;
+            }
+            while found != 0 {
+                let local = self.seen_from(from, some[found.trailing_zeros() as usize]);
+                if local.corners[1..].iter().fold(false, |is_in, &corner| is_in | (corner == to)) {
+                    ring.push(local);
+                }
+                found &= found - 1;
+            }
+        }
+        ring
+    }
+
+    /// Those around one image of a vertex.
+    pub fn regions_at(&self, centre: Corner) -> Regions {
+        let region = |&id: &SimplexId| {
+            let simplex = &self.list[id];
+            Region {
+                part: simplex.part,
+                frame: simplex.corners[self.place_in(centre.vertex, id)].periods - centre.periods,
+            }
         };
-        let candidates = self.vertex(from.vertex).simplices.iter().filter(has_vertex);
-        candidates.map(move |&id| self.seen_from(from, id)).filter(move |local| local.corners.contains(&to))
+        let mut regions = Regions::new();
+        add_regions(&mut regions, self.stars[centre.vertex].iter().map(region));
+        regions
     }
 
     /// Replaces the contents of `found` with the far ends of a vertex's edges.
     pub fn neighbours(&self, vertex: VertexId, found: &mut Vec<Corner>) {
         found.clear();
+        // A bit for each vertex seen, by its lowest digits, saves most searches.
+        let mut seen = 0_u64;
         for local in self.around(Corner::home(vertex)) {
-            for corner in &local.corners[1..] {
-                if !found.contains(corner) {
-                    found.push(*corner);
+            for &corner in &local.corners[1..] {
+                let bit = 1 << (corner.vertex.index() % 64);
+                if seen & bit == 0 || !found.iter().rev().any(|&other| other == corner) {
+                    found.push(corner);
+                    seen |= bit;
                 }
             }
         }
     }
 
     pub fn insert(&mut self, corners: [Corner; N], region: Region) {
-        let simplex =
-            Simplex { corners: corners.map(|corner| corner.moved(region.frame)), part: region.part };
-        let id = self.free_simplices.pop().unwrap_or(SimplexId::new(self.simplices.len()));
-        match self.simplices.get_mut(id.index()) {
-            Some(slot) => *slot = simplex,
-            None => self.simplices.push(simplex),
-        }
+        let mut simplex = Simplex { corners, part: region.part };
+        simplex.corners.iter_mut().for_each(|corner| *corner = corner.moved(region.frame));
+        let id = self.free.pop().unwrap_or_else(|| {
+            self.ratings.push(Rating::default());
+            self.simplices.list.push(simplex);
+            SimplexId::new(self.simplices.list.len() - 1)
+        });
+        self.list[id] = simplex;
+        self.rate(id);
         for corner in corners {
-            let vertex = &mut self.vertices[corner.vertex];
-            vertex.simplices.push(id);
-            vertex.is_stirred = true;
+            self.stars[corner.vertex].push(id);
+            self.vertices[corner.vertex].is_stirred = true;
+        }
+    }
+
+    #[inline]
+    fn unlink(&mut self, vertex: VertexId, id: SimplexId) {
+        let star = &mut self.stars[vertex];
+        if let Some(place) = star.iter().position(|&other| other == id) {
+            star.swap_remove(place);
         }
     }
 
     pub fn remove(&mut self, id: SimplexId) {
-        for corner in self.simplices[id].corners {
-            let list = &mut self.vertices[corner.vertex].simplices;
-            if let Some(place) = list.iter().position(|&other| other == id) {
-                list.swap_remove(place);
-            }
+        for corner in self.list[id].corners {
+            self.unlink(corner.vertex, id);
         }
-        self.simplices[id].part = PartId::NONE;
-        self.free_simplices.push(id);
+        (self.list[id].part, self.ratings[id]) = (PartId::NONE, Rating::default());
+        self.free.push(id);
     }
 
-    /// Drops what has been removed, and numbers the rest part by part, which keeps neighbours
-    /// close in memory.
-    pub fn compact(&mut self) {
-        let mut simplices = std::mem::take(&mut self.simplices);
-        simplices.retain(|simplex| simplex.part != PartId::NONE);
-        simplices.sort_by_key(|simplex| simplex.part);
-        let old = std::mem::take(&mut self.vertices);
-        let mut numbers = vec![VertexId::NONE; old.len()];
-        for (id, simplex) in SimplexId::all(simplices.len()).zip(&mut simplices) {
-            for corner in &mut simplex.corners {
-                let (number, vertex) = (&mut numbers[corner.vertex], &old[corner.vertex]);
-                if *number == VertexId::NONE {
-                    *number = VertexId::new(self.vertices.len());
-                    self.vertices.push(Vertex {
-                        simplices: Vec::with_capacity(vertex.simplices.len() + 4),
-                        ..*vertex
-                    });
-                }
-                corner.vertex = *number;
-                self.vertices[*number].simplices.push(id);
-            }
-        }
-        (self.simplices, self.free_simplices) = (simplices, Vec::new());
+    /// Gives a simplex another corner in place of its first.
+    pub fn replace_first(&mut self, local: &Local<N>, corner: Corner) {
+        let (id, old) = (local.id, local.corners[0].vertex);
+        let place = self.place_in(old, id);
+        self.list[id].corners[place] = corner.moved(local.region.frame);
+        self.unlink(old, id);
+        self.stars[corner.vertex].push(id);
+        self.rate(id);
     }
-}
-
-/// The size where grains of these sizes meet. It leans to the smallest.
-pub fn blend_sizes(sizes: impl Iterator<Item = f64>) -> f64 {
-    let (count, inverses, least) = sizes
-        .fold((0.0, 0.0, f64::INFINITY), |sums, size| (sums.0 + 1.0, sums.1 + 1.0 / size, size.min(sums.2)));
-    (count / inverses).min(1.5 * least)
 }

@@ -14,9 +14,10 @@ impl Periods {
         Self(x + (y << 10) + (z << 20))
     }
 
+    #[inline(always)]
     pub fn shift(self) -> Shift {
         let biased = self.0 + Self::new([512; 3]).0;
-        [0, 10, 20].map(|bits| (biased >> bits & 1023) - 512)
+        [(biased & 1023) - 512, (biased >> 10 & 1023) - 512, (biased >> 20 & 1023) - 512]
     }
 }
 
@@ -38,14 +39,15 @@ impl Sub for Periods {
 
 /// One image of a vertex.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(C)]
 pub struct Corner {
     pub vertex: VertexId,
     pub periods: Periods,
 }
 
 impl Corner {
-    pub fn home(vertex: VertexId) -> Self {
-        Self { vertex, periods: Periods::default() }
+    pub const fn home(vertex: VertexId) -> Self {
+        Self { vertex, periods: Periods(0) }
     }
 
     pub fn moved(self, by: Periods) -> Self {

@@ -31,3 +31,19 @@ pub const fn at_quality(mean_ratio: f64) -> f64 {
 pub fn turned(corners: usize, first: usize, place: usize) -> usize {
     if corners == 3 { (first + place) % 3 } else { (first ^ place) % 4 }
 }
+
+#[inline(always)]
+pub fn distortion_at<const N: usize>(points: &[Vec3; N]) -> f64 {
+    let mut squares = 0.0;
+    for a in 1..N {
+        for b in 0..a {
+            squares += (points[a] - points[b]).norm_squared();
+        }
+    }
+    distortion_of::<N>(squares, determinant(points))
+}
+
+/// A simplex's determinant over its volume.
+pub const fn factorial(corners: usize) -> f64 {
+    if corners == 3 { 2.0 } else { 6.0 }
+}

@@ -8,16 +8,20 @@ mod complex;
 mod corner;
 mod distortion;
 mod flip;
+mod list;
+mod patches;
 mod split;
 mod star;
 
-pub use boundaries::{Boundaries, stray_of_vertex};
-pub use collapse::{Allowance, collapse};
-pub use complex::{Complex, GrainPart, Local, Region, blend_sizes};
 #[cfg(test)]
-pub use complex::{Simplex, Vertex};
+pub use boundaries::stray_of_vertex;
+pub use boundaries::{Boundaries, stray_at};
+pub use collapse::{Allowance, collapse};
+pub use complex::{Complex, Region, Regions};
 pub use corner::{Corner, Periods};
-pub use distortion::{at_quality, determinant, turned};
+pub use distortion::{at_quality, determinant, distortion_at, factorial, turned};
 pub use flip::flip;
-pub use split::{split, split_within};
+pub use list::{GrainPart, SIMPLICES_PER_TASK, Simplex, Simplices, Vertex, blend_sizes};
+pub use patches::in_patches;
+pub use split::{split, split_if_better};
 pub use star::{Hold, ON_PLANE, Star};

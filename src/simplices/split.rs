@@ -1,92 +1,84 @@
-//! Puts a new vertex on an edge, on a face or in a simplex.
-
-use smallvec::SmallVec;
+//! Puts a new vertex on an edge.
 
 use super::complex::{Complex, Local};
 use super::corner::Corner;
-use super::distortion::turned;
+use super::distortion::{determinant, turned};
+use super::list::Vertex;
 use super::star::{Hold, Star};
 use crate::base::VertexId;
-use crate::geometry::{Vec3, WallSet};
+use crate::geometry::Vec3;
 
-/// Splits an edge at the share `along` of its length. With a `trial`, the new vertex moves
-/// to a better place, and the split stands only if that lowers the worst distortion.
-pub fn split<const N: usize>(
-    complex: &mut Complex<N>,
-    vertex: VertexId,
-    other: Corner,
-    along: f64,
-    trial: Option<(Hold, f64)>,
-    star: &mut Star<N>,
-) -> Option<VertexId> {
-    let from = Corner::home(vertex);
-    star.simplices.clear();
-    let mut before = 0.0_f64;
-    for local in complex.around_edge(from, other) {
-        before = before.max(complex.distortion(&local.corners));
-        // The half at `from`, turned so that the place of `other` comes first.
-        let place = local.place_of(other)?;
-        let mut half = local;
-        half.corners = std::array::from_fn(|at| local.corners[turned(N, place, at)]);
-        star.simplices.extend([local, half]);
-    }
-    star.simplices.first()?;
-    let (start, walls) = (complex.vertex(vertex), complex.shared_walls(from, other));
-    let size = start.size + along * (complex.vertex(other.vertex).size - start.size);
-    star.prepare(complex, start.position + (complex.position(other) - start.position) * along, size);
-    let mut point = Vec3::zeros();
-    if !star.distortions(&point).1.is_finite() {
+/// Splits an edge at the share `along` of its length, which is above 0 and below 1. The new vertex
+/// is in the frame of the first end. `None` if there is no such edge, or if rounding would leave a simplex flat.
+pub fn split<const N: usize>(complex: &mut Complex<N>, edge: [Corner; 2], along: f64) -> Option<Corner> {
+    let ring = complex.around_edge(edge[0], edge[1]);
+    let ends = edge.map(|end| *complex.vertex(end.vertex));
+    if ring.is_empty() || ends.iter().all(|end| end.is_frozen) {
         return None;
     }
-    if let Some((hold, stray)) = trial {
-        point = star.optimise(point, complex.domain.freedom(walls), hold, 10);
-        if star.distortions(&point).1 > 0.9 * before
-            || star.true_stray(complex, &point) > stray
-            || !star.keeps_edges_short(complex, &point)
-        {
-            return None;
-        }
+    let vertex = Vertex {
+        finest: 0.5 * (ends[0].finest + ends[1].finest),
+        age: ends[0].age.min(ends[1].age),
+        ..complex.vertex_within(&edge, &[1.0 - along, along])
+    };
+    let is_sound = |local: &Local<N>| {
+        let (points, middle) =
+            (complex.points(&local.corners), vertex.position + complex.translation(edge[0].periods));
+        let is_positive = |end: Corner| {
+            determinant::<N>(&std::array::from_fn(
+                |at| if local.corners[at] == end { middle } else { points[at] },
+            )) > 0.0
+        };
+        complex.rating(local.id) < 1e6 || edge.into_iter().all(is_positive)
+    };
+    if !ring.iter().all(is_sound) {
+        return None;
     }
-    let middle = complex.add_vertex(star.global(point), walls, size);
-    complex.vertices[middle].finest =
-        0.5 * (complex.vertex(vertex).finest + complex.vertex(other.vertex).finest);
-    star.simplices.iter().step_by(2).for_each(|local| complex.remove(local.id));
-    for local in &mut star.simplices {
-        local.corners[0] = Corner::home(middle);
-        complex.insert(local.corners, local.region);
+    let middle = Corner { vertex: complex.add_vertex(vertex), periods: edge[0].periods };
+    for local in ring {
+        let mut half = local.corners;
+        half.iter_mut().filter(|corner| **corner == edge[1]).for_each(|corner| *corner = middle);
+        complex.replace_first(&local, middle);
+        complex.insert(half, local.region);
     }
+    complex.vertices[edge[1].vertex].is_stirred = true;
     Some(middle)
 }
 
-/// Joins a new vertex to all around an edge, a face or a simplex. `weights` are its barycentric
-/// coordinates there, all above zero, so every new simplex is valid.
-pub fn split_within<const N: usize>(
+/// Splits an edge and moves the new vertex to a better place, if that lowers the worst distortion
+/// and strays by no more than so many edge lengths.
+pub fn split_if_better<const N: usize>(
     complex: &mut Complex<N>,
-    corners: &[Corner],
-    weights: &[f64],
-) -> VertexId {
-    let has_all = |local: &Local<N>| corners[2..].iter().all(|corner| local.corners.contains(corner));
-    let old: SmallVec<[Local<N>; 10]> = complex.around_edge(corners[0], corners[1]).filter(has_all).collect();
-    let walls =
-        corners.iter().fold(WallSet::ALL, |walls, &corner| walls & complex.shared_walls(corners[0], corner));
-    // From differences, so that corners on a wall give a vertex exactly on it.
-    let first = complex.position(corners[0]);
-    let offset: Vec3 = corners
-        .iter()
-        .zip(weights)
-        .map(|(&corner, weight)| (complex.position(corner) - first) * *weight)
-        .sum();
-    let vertex =
-        complex.add_vertex(complex.vertex(corners[0].vertex).position + offset, walls, f64::INFINITY);
-    let middle = Corner { vertex, periods: corners[0].periods };
-    for local in old {
-        complex.remove(local.id);
-        for &replaced in corners {
-            complex.insert(
-                local.corners.map(|corner| if corner == replaced { middle } else { corner }),
-                local.region,
-            );
-        }
+    edge: [Corner; 2],
+    hold: Hold,
+    stray: f64,
+    star: &mut Star<N>,
+) -> Option<VertexId> {
+    let (edge, mut before) = (edge.map(|end| end.seen_from(edge[0])), 0.0_f64);
+    star.simplices.clear();
+    for local in complex.around_edge(edge[0], edge[1]) {
+        before = before.max(complex.rating(local.id));
+        // The half at the first end, turned so that the place of the second comes first.
+        let place = local.place_of(edge[1])?;
+        star.simplices.extend([
+            local,
+            Local { corners: std::array::from_fn(|at| local.corners[turned(N, place, at)]), ..local },
+        ]);
     }
-    vertex
+    let trial = complex.vertex_within(&edge, &[0.5; 2]);
+    star.prepare(complex, trial.position, trial.size);
+    if star.simplices.is_empty() || !star.distortions(&Vec3::zeros()).1.is_finite() {
+        return None;
+    }
+    let point = star.optimise(Vec3::zeros(), complex.domain.freedom(trial.walls), hold, 10);
+    if star.distortions(&point).1 > 0.9 * before
+        || star.true_stray(complex, &point) > stray
+        || !star.keeps_edges_short(complex, &point)
+    {
+        return None;
+    }
+    let middle = split(complex, edge, 0.5)?.vertex;
+    complex.vertices[middle].position = star.global(point);
+    complex.star(middle).to_vec().into_iter().for_each(|id| complex.rate(id));
+    Some(middle)
 }

@@ -3,14 +3,17 @@
 use nalgebra::Matrix3;
 
 use super::boundaries::{Boundaries, add_fences, stray_at};
-use super::complex::{Complex, Local, Region};
+use super::complex::{Complex, Local, Rating, Region, Regions, add_regions};
 use super::corner::Corner;
 use super::distortion::distortion_of;
 use crate::base::VertexId;
-use crate::geometry::{HalfSpace, Vec3, compliance_within, restrict};
+use crate::geometry::{HalfSpace, METRIC_ENTRIES, Vec3, compliance_within, restrict, symmetric_matrix};
 
 /// Distances below this many edge lengths are rounding.
 pub const ON_PLANE: f64 = 1e-6;
+
+/// The most that smoothing moves a vertex on a boundary, in edge lengths.
+const NEAR: f64 = 0.45;
 
 /// The side of a simplex that faces the centre, in units of the edge length.
 #[derive(Clone, Copy)]
@@ -36,10 +39,14 @@ pub struct Star<'a, const N: usize> {
     pub boundaries: &'a dyn Boundaries,
     /// Each has the centre first; that corner itself is never read.
     pub simplices: Vec<Local<N>>,
-    regions: Vec<Region>,
+    pub regions: Regions,
     sides: Vec<FarSide>,
     /// The half-spaces of the regions that are near enough to matter.
     fences: Vec<HalfSpace>,
+    /// How far from the origin they are all known.
+    reach: f64,
+    /// Whether the fences are the mesh's own boundaries, along which the centre keeps every grain's volume.
+    pub is_level: bool,
     pub origin: Vec3,
     pub size: f64,
 }
@@ -47,7 +54,17 @@ pub struct Star<'a, const N: usize> {
 impl<'a, const N: usize> Star<'a, N> {
     pub fn new(boundaries: &'a dyn Boundaries) -> Self {
         let (simplices, regions, sides, fences) = Default::default();
-        Self { boundaries, simplices, regions, sides, fences, origin: Vec3::zeros(), size: 0.0 }
+        Self {
+            boundaries,
+            simplices,
+            regions,
+            sides,
+            fences,
+            reach: 0.0,
+            is_level: false,
+            origin: Vec3::zeros(),
+            size: 0.0,
+        }
     }
 
     pub fn gather(&mut self, complex: &Complex<N>, vertex: VertexId) {
@@ -58,39 +75,87 @@ impl<'a, const N: usize> Star<'a, N> {
 
     /// Must follow any change to `simplices`.
     pub fn prepare(&mut self, complex: &Complex<N>, origin: Vec3, size: f64) {
+        self.prepare_sides(complex, origin, size);
+        self.prepare_fences(complex, NEAR);
+    }
+
+    /// Enough to find distortions. There are then no fences.
+    pub fn prepare_sides(&mut self, complex: &Complex<N>, origin: Vec3, size: f64) {
         (self.origin, self.size) = (origin, size);
         let per_size = 1.0 / size;
+        self.fences.clear();
         self.sides.clear();
-        self.regions.clear();
-        let mut farthest = 0.0_f64;
-        for local in &self.simplices {
-            let [a, b, c] = [1, 2, N - 1].map(|at| (complex.position(local.corners[at]) - origin) * per_size);
-            farthest = farthest.max(a.norm_squared());
-            self.sides.push(if N == 3 {
-                FarSide {
-                    middle: (a + b) * 0.5,
-                    squares: 1.5 * (b - a).norm_squared(),
-                    normal: Vec3::z().cross(&(b - a)),
+        self.sides.extend(self.simplices.iter().map(
+            #[inline(always)]
+            |local| {
+                let at = |place: usize| (complex.position(local.corners[place]) - origin) * per_size;
+                let (a, b) = (at(1), at(2));
+                if N == 3 {
+                    return FarSide {
+                        middle: (a + b) * 0.5,
+                        squares: 1.5 * (b - a).norm_squared(),
+                        normal: Vec3::new(a.y - b.y, b.x - a.x, 0.0),
+                    };
                 }
-            } else {
+                let c = at(N - 1);
                 let squares = (b - a).norm_squared() + (c - a).norm_squared() + (c - b).norm_squared();
                 FarSide {
                     middle: (a + b + c) * (1.0 / 3.0),
                     squares: squares * (4.0 / 3.0),
                     normal: (c - a).cross(&(b - a)),
                 }
-            });
-            if !self.regions.contains(&local.region) {
-                self.regions.push(local.region);
-            }
+            },
+        ));
+    }
+
+    /// Finds those within so many edge lengths.
+    pub fn prepare_fences(&mut self, complex: &Complex<N>, reach: f64) {
+        self.regions.clear();
+        add_regions(&mut self.regions, self.simplices.iter().map(|local| local.region));
+        self.reach = if self.regions.len() > 1 { reach } else { f64::INFINITY };
+        if self.is_level {
+            return self.add_level_fences(complex);
         }
-        self.fences.clear();
-        add_fences(complex, self.boundaries, &self.regions, (&origin, size), &mut self.fences);
-        let reach = 0.5 + farthest.sqrt();
-        self.fences.retain_mut(|(_, ahead)| {
-            *ahead *= per_size;
-            *ahead < reach
-        });
+        add_fences(
+            complex,
+            self.boundaries,
+            &self.regions,
+            (&self.origin, self.size),
+            reach,
+            &mut self.fences,
+        );
+        self.fences.iter_mut().for_each(|(_, ahead)| *ahead /= self.size);
+    }
+
+    fn add_level_fences(&mut self, complex: &Complex<N>) {
+        let grain = |region: &Region| complex.grain(region.part);
+        for own in self.regions.iter().map(grain).filter(|&own| own != grain(&self.regions[0])) {
+            let sides =
+                self.simplices.iter().zip(&self.sides).filter(|(local, _)| grain(&local.region) == own);
+            let normal = sides.map(|(_, side)| side.normal).sum::<Vec3>().try_normalize(1e-9);
+            self.fences.extend(normal.into_iter().flat_map(|normal| [(normal, 0.0), (-normal, 0.0)]));
+        }
+    }
+
+    /// Each simplex, with its determinant when the centre is at `point`.
+    pub fn determinants(&self, point: Vec3) -> impl Iterator<Item = (&Local<N>, f64)> {
+        self.simplices
+            .iter()
+            .zip(&self.sides)
+            .map(move |(local, side)| (local, Self::measures(side, &point).2))
+    }
+
+    /// Moves the centre, which is `vertex`. Flips that have failed nearby may be tried again if `is_far`.
+    pub fn move_centre(&self, complex: &mut Complex<N>, vertex: VertexId, point: &Vec3, is_far: bool) {
+        complex.vertices[vertex].position = self.global(*point);
+        for (local, side) in self.simplices.iter().zip(&self.sides) {
+            let ((_, squares, determinant), rating) =
+                (Self::measures(side, point), &mut complex.ratings[local.id]);
+            *rating = Rating {
+                distortion: distortion_of::<N>(squares, determinant) as f32,
+                tried: if is_far { 0 } else { rating.tried },
+            };
+        }
     }
 
     pub fn local(&self, position: Vec3) -> Vec3 {
@@ -101,13 +166,14 @@ impl<'a, const N: usize> Star<'a, N> {
         self.origin + point * self.size
     }
 
-    #[inline]
+    #[inline(always)]
     fn measures(side: &FarSide, point: &Vec3) -> (Vec3, f64, f64) {
         let offset = point - side.middle;
         (offset, side.squares + (N - 1) as f64 * offset.norm_squared(), side.normal.dot(&offset))
     }
 
     /// The sum and the largest of the distortions, with the centre at `point`.
+    #[inline]
     pub fn distortions(&self, point: &Vec3) -> (f64, f64) {
         self.sides.iter().fold((0.0, 0.0), |(sum, worst), side| {
             let (_, squares, determinant) = Self::measures(side, point);
@@ -123,7 +189,8 @@ impl<'a, const N: usize> Star<'a, N> {
 
     /// The same from the boundaries themselves, which the fences follow only near the origin if they curve.
     pub fn true_stray(&self, complex: &Complex<N>, point: &Vec3) -> f64 {
-        if !self.boundaries.is_curved() || self.regions.len() == 1 || *point == Vec3::zeros() {
+        if self.is_level || !self.boundaries.is_curved() || self.regions.len() == 1 || *point == Vec3::zeros()
+        {
             return self.stray(point);
         }
         stray_at(complex, self.boundaries, &self.regions, (&self.global(*point), self.size)) / self.size
@@ -140,36 +207,32 @@ impl<'a, const N: usize> Star<'a, N> {
         complex.longest_edge.is_infinite() || self.longest_edge(complex, point) <= complex.longest_edge
     }
 
-    fn energy(&self, point: &Vec3, hold: Hold) -> f64 {
+    fn penalty(&self, point: &Vec3, hold: Hold) -> f64 {
         let excesses = self.fences.iter().map(|(normal, offset)| (normal.dot(point) - offset).max(0.0));
-        let penalty = match hold {
-            Hold::Rigid => {
-                if self.stray(point) > 2.0 * ON_PLANE {
-                    f64::INFINITY
-                } else {
-                    0.0
-                }
-            }
+        match hold {
+            Hold::Rigid if self.stray(point) > 2.0 * ON_PLANE => f64::INFINITY,
+            Hold::Rigid => 0.0,
             Hold::Spring(stiffness) => stiffness * excesses.map(|excess| excess * excess).sum::<f64>(),
-        };
-        self.distortions(point).0 + penalty
+        }
     }
 
-    /// The gradient of the summed distortion, and a positive definite form of its Hessian.
-    pub fn derivatives(&self, point: &Vec3) -> (Vec3, Matrix3<f64>) {
-        let (mut gradient, mut hessian, mut diagonal) = (Vec3::zeros(), Matrix3::zeros(), 0.0);
+    /// The summed distortion, its gradient, and a positive definite form of its Hessian.
+    fn derivatives(&self, point: &Vec3) -> (f64, Vec3, Matrix3<f64>) {
+        let (mut sum, mut gradient, mut upper, mut diagonal) = (0.0, Vec3::zeros(), [0.0; 6], 0.0);
         let (power, growth) = (if N == 3 { 3.0 } else { 2.0 }, 6.0 * (N - 1) as f64);
         for side in &self.sides {
             let (offset, squares, determinant) = Self::measures(side, point);
             let distortion = distortion_of::<N>(squares, determinant);
-            let (per_squares, rise) = (growth / squares, side.normal / determinant);
+            let (per_squares, rise) = (growth / squares, side.normal * (1.0 / determinant));
             let slope = offset * per_squares - rise * power;
-            gradient += slope * distortion;
-            hessian += (slope * distortion) * slope.transpose()
-                + (rise * (0.5 * power * distortion)) * rise.transpose();
-            diagonal += 0.6 * distortion * per_squares;
+            let (pull, push) = (slope * distortion, rise * (0.5 * power * distortion));
+            for (entry, (_, (row, column))) in upper.iter_mut().zip(METRIC_ENTRIES) {
+                *entry += pull[row] * slope[column] + push[row] * rise[column];
+            }
+            (sum, gradient, diagonal) =
+                (sum + distortion, gradient + pull, diagonal + 0.6 * distortion * per_squares);
         }
-        (gradient, hessian + Matrix3::from_diagonal_element(diagonal))
+        (sum, gradient, symmetric_matrix(upper) + Matrix3::from_diagonal_element(diagonal))
     }
 
     /// A point of lower energy, by up to `steps` damped Newton steps from a valid one.
@@ -185,9 +248,9 @@ impl<'a, const N: usize> Star<'a, N> {
         if free.trace() < 0.5 {
             return point;
         }
-        let mut energy = self.energy(&point, hold);
         for _ in 0..steps {
-            let (mut gradient, mut hessian) = self.derivatives(&point);
+            let (sum, mut gradient, mut hessian) = self.derivatives(&point);
+            let energy = sum + self.penalty(&point, hold);
             if let Hold::Spring(stiffness) = hold {
                 for (normal, offset) in
                     self.fences.iter().filter(|(normal, offset)| normal.dot(&point) - offset > -ON_PLANE)
@@ -198,15 +261,17 @@ impl<'a, const N: usize> Star<'a, N> {
             }
             let Some(compliance) = compliance_within(&hessian, &free) else { break };
             let step = -(on_walls * compliance * gradient);
-            let trials = [1.3, 0.6, 0.25, 0.05].iter().map(|&share| point + step * share);
-            let Some((better, lower)) =
-                trials.map(|trial| (trial, self.energy(&trial, hold))).find(|trial| trial.1 < energy)
+            let trials = [1.3, 0.6, 0.25, 0.05]
+                .into_iter()
+                .map(|share| (point + step * share).cap_magnitude(self.reach));
+            let Some((better, lower)) = trials
+                .map(|trial| (trial, self.distortions(&trial).0 + self.penalty(&trial, hold)))
+                .find(|trial| trial.1 < energy)
             else {
                 break;
             };
-            let is_settled = lower > 0.99 * energy;
-            (point, energy) = (better, lower);
-            if is_settled {
+            point = better;
+            if lower > 0.97 * energy {
                 break;
             }
         }

@@ -13,4 +13,4 @@ pub use dialects::EulerConvention;
 pub use grain_table::{GrainTable, SizeKind};
 pub use number_list::read_number_columns;
 pub use options::{Column, Decimal, ReadOptions};
-pub use orientations::{CrystalAxes, resampled, rotation_matrix, unit_quaternion};
+pub use orientations::{Conversion, CrystalAxes, resampled, rotation_matrix, unit_quaternion};

@@ -12,7 +12,8 @@ use crate::crystal::{
     AngleUnit, Euler, FULL_TURN, HexagonalX, Lattice, Orientation, from_dream3d_quaternion,
 };
 
-type Conversion = fn(&[f64]) -> std::result::Result<Orientation, &'static str>;
+/// From the numbers of one form, or why they are none.
+pub type Conversion = fn(&[f64]) -> std::result::Result<Orientation, &'static str>;
 
 const EULER: [&str; 3] = ["phi1", "Phi", "phi2"];
 

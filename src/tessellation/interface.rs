@@ -3,10 +3,11 @@
 use nalgebra::Matrix3;
 
 use super::request::ShapeKind;
+use super::voxels::LabelImage;
 use crate::base::{Cancellation, CellId, GrainId, Result};
 use crate::folder::{Folder, OutputFile};
 use crate::geometry::{Polygons, Shift, Vec3};
-use crate::simplices::{Boundaries, Complex};
+use crate::simplices::{Boundaries, Simplices};
 
 /// Grains that fill a domain. No caller can tell which kind of shape they have.
 ///
@@ -40,6 +41,11 @@ pub trait Tessellation: Send + Sync {
 
     /// What `summary.json` stores of all the shapes.
     fn figures(&self) -> TessellationFigures;
+
+    /// The voxels, if those are the shapes; and the void among them that stands for the points with no label.
+    fn image(&self) -> Option<(&LabelImage, Option<GrainId>)> {
+        None
+    }
 
     /// The files that store the rest.
     fn files(&self) -> Vec<OutputFile> {
@@ -99,20 +105,19 @@ pub struct TessellationFigures {
     pub aspect: Vec3,
     /// The work that the shapes took, in whole diagrams.
     pub diagrams: f64,
-    /// The voxels along each axis, of an image.
-    pub voxels: Option<[usize; 3]>,
 }
 
 impl TessellationFigures {
-    /// Of shapes that took no work, and are neither stretched nor voxels.
+    /// Of shapes that took no work, and are not stretched.
     pub fn of_kind(kind: ShapeKind) -> Self {
-        Self { kind, aspect: Vec3::repeat(1.0), diagrams: 0.0, voxels: None }
+        Self { kind, aspect: Vec3::repeat(1.0), diagrams: 0.0 }
     }
 }
 
 pub struct FirstMeshRequest<'a> {
     /// The edge length wanted in each grain.
     pub sizes: &'a [f64],
+    pub volumes: &'a [f64],
     /// No feature of a boundary asks for shorter edges than this.
     pub shortest_edge: f64,
     pub longest_edge: f64,
@@ -125,6 +130,6 @@ pub struct FirstMeshRequest<'a> {
 
 /// Simplices that conform to the grains, and the true boundaries of their parts.
 pub enum FirstMesh<'a> {
-    Triangles(Complex<3>, Box<dyn Boundaries + 'a>),
-    Tetrahedra(Complex<4>, Box<dyn Boundaries + 'a>),
+    Triangles(Simplices<3>, Box<dyn Boundaries + 'a>),
+    Tetrahedra(Simplices<4>, Box<dyn Boundaries + 'a>),
 }

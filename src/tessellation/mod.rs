@@ -9,9 +9,10 @@ mod laguerre;
 mod polyhedra;
 mod request;
 mod stopping;
+mod voxels;
 
 pub use curved::{build_curved, restore_curved};
-pub use image::{ImageGrains, LabelImage};
+pub use image::ImageGrains;
 pub use inclusions::{
     Inclusion, InclusionRequest, InclusionSite, Packing, SiteFinder, WithInclusions, overlaps,
 };
@@ -24,3 +25,4 @@ pub use laguerre::{
 pub use polyhedra::{PolyhedralGrains, read_polyhedra};
 pub use request::{BuildError, CellForm, Findings, LabelledPoint, Method, Seeds, ShapeKind};
 pub use stopping::StopRule;
+pub use voxels::LabelImage;

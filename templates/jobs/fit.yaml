@@ -5,5 +5,5 @@ ebsd:
 tessellation:
   type: anisotropic            # curved cells; `laguerre` gives convex ones, which follow a map less well
 mesh:
-  type: voxel                  # convex cells also take tri or quad for a map, tet or hex for a stack
+  type: voxel                  # or tri or quad for a map, tet or hex for a stack
   volumes: exact               # each grain gets its share of the voxels

@@ -4,6 +4,7 @@ use std::process::Command;
 
 use nalgebra::{Matrix3, Matrix6, Vector6};
 
+use crate::imports::{TURNED, npy, tess};
 use crate::support::{Scratch, has_program, python, repository, rotation};
 
 const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
@@ -302,4 +303,99 @@ fn the_copper_example_agrees_between_meshes_and_lies_within_its_bounds() {
             },
         );
     assert!(error(voxel, tet) < 0.01, "{voxel} {tet}");
+}
+
+#[test]
+fn one_orientation_gives_its_stiffness_on_every_kind_of_shape() {
+    if !has_program("ccx") {
+        return;
+    }
+    let scratch = Scratch::new();
+    scratch
+        .write("a.npy", npy(&[6, 6, 6], (0..216).map(|at| 1 + (at % 6 + at / 6 % 6 + at / 36) / 6)))
+        .write("a.tess", tess("3.5", TURNED));
+    let copper = |keys: &str| format!("{{material: copper, orientations: {{euler: {EULER:?}}}, {keys}}}");
+    for (keys, section, mesh) in [
+        ("grains: 4, shape: {aspect: 2, axes: random}", "seed: 1", "{type: tet}"),
+        (
+            "grains: 3, volume: {list: [1, 4]}",
+            "tessellation: {type: apollonius}",
+            "{type: hex, size: 0.3, boundary: grains}",
+        ),
+        ("", "import: {file: a.npy}", "{type: tet, order: 2}"),
+        ("", "import: {file: a.tess, extrude: 1}", "{type: tet}"),
+        (
+            "grains: 2}, {material: copper, orientations: {euler: [30, 40, 50]}, grains: 2, fraction: 0.05, inclusions: {}",
+            "seed: 1",
+            "{type: tet}",
+        ),
+    ] {
+        let job =
+            job(&format!("[{}], {section}", copper(keys)), "{periodic: true}", mesh, "{type: stiffness}", "");
+        assert!(
+            error(measured_stiffness(scratch.run(&job)), stiffness(COPPER, rotation(EULER))) < 1e-4,
+            "{job}"
+        );
+    }
+}
+
+#[test]
+fn a_few_pores_lower_the_bulk_modulus_as_in_the_dilute_limit() {
+    if !has_program("ccx") {
+        return;
+    }
+    let phases = "[{grains: 2, material: {elastic: {E: 200, nu: 0.3}}}, {grains: 1, fraction: 0.01, void: true, inclusions: {}}]";
+    let (bulk, shear) = (200e3 / 1.2, 200e3 / 2.6);
+    for mesh in ["{type: tet, order: 2}", "{type: hex}"] {
+        let scratch = Scratch::after(&job(phases, "{size: [1, 1, 1]}", mesh, "{type: stiffness}", ""));
+        // The mean is over the solid, which is 0.99 of the box.
+        let found = 0.99 * measured_stiffness(&scratch).view((0, 0), (3, 3)).sum() / 9.0;
+        let share = (1.0 - found / bulk) / (0.01 * (1.0 + 0.75 * bulk / shear));
+        assert!((share - 1.0).abs() < 0.1, "{mesh}: {share}");
+    }
+}
+
+#[test]
+fn bent_elements_keep_the_volumes_of_their_grains() {
+    if !has_program("ccx") {
+        return;
+    }
+    for (size, mesh) in
+        [("[1, 1, 1]", "tet"), ("[1, 1, 1]", "hex, size: 0.3"), ("[1, 1]", "tri"), ("[1, 1]", "quad")]
+    {
+        let phases = "[{grains: 3, shape: {aspect: 2, axes: random}}, {grains: 1, fraction: 0.03, void: true, inclusions: {}}]";
+        let scratch = Scratch::after(&job(
+            phases,
+            &format!("{{size: {size}}}"),
+            &format!("{{order: 2, type: {mesh}}}"),
+            "{type: uniaxial}",
+            "",
+        ));
+        solve(&scratch);
+        let (results, deck) = (scratch.output("rve.dat"), scratch.output("rve.inp"));
+        let rows = results
+            .split(" volume (element")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .skip(2)
+            .take_while(|line| !line.trim().is_empty());
+        let volumes: Vec<f64> =
+            rows.map(|line| line.split_whitespace().nth(1).unwrap().parse().unwrap()).collect();
+        for (grain, row) in scratch.grains()[..3].iter().enumerate() {
+            let members = deck
+                .split(&format!("*ELSET, ELSET=GRAIN_{}\n", grain + 1))
+                .nth(1)
+                .unwrap()
+                .split('*')
+                .next()
+                .unwrap();
+            let volume: f64 = members
+                .split([',', '\n'])
+                .filter_map(|number| number.parse::<usize>().ok())
+                .map(|element| volumes[element - 1])
+                .sum();
+            assert!((volume / row["target_volume"] - 1.0).abs() < 1e-6, "{mesh}: {volume}");
+        }
+    }
 }

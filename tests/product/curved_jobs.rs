@@ -192,7 +192,6 @@ fn what_curved_cells_cannot_do_is_refused_with_its_cause() {
         (format!("{needles}, tessellation: {{type: laguerre}}"), &["shape", "anisotropic"]),
         (format!("{needles}, tessellation: {{type: apollonius}}"), &["shape", "anisotropic"]),
         (format!("{needles}, tessellation: {{columnar: z}}"), &["columnar", "laguerre"]),
-        (format!("{needles}, mesh: {{type: tet}}"), &["mesh.type", "laguerre"]),
     ] {
         scratch.refuses(&format!("{{{job}}}"), words);
     }

@@ -4,21 +4,34 @@ use std::process::Command;
 
 use crate::support::{Scratch, has_optional_program};
 
+fn assert_converges(job: &str) {
+    let (scratch, arguments) =
+        (Scratch::after(job), ["--geom", "grid.vti", "--load", "load.yaml", "--material", "material.yaml"]);
+    let output = Command::new("DAMASK_grid")
+        .args(arguments)
+        .current_dir(scratch.path("job.out/damask"))
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{job}: {}", String::from_utf8_lossy(&output.stderr));
+}
+
 #[test]
 fn a_single_crystal_of_every_preset_converges() {
     if !has_optional_program("DAMASK_grid") {
         return;
     }
     for preset in crate::damask_rules::PRESETS {
-        let scratch = Scratch::after(&format!(
+        assert_converges(&format!(
             "{{domain: {{size: [10, 10, 10]}}, phases: [{{name: {preset}, grains: 1, orientations: {{euler: [30, 40, 50]}}}}], mesh: {{cells: 2}}}}"
         ));
-        let arguments = ["--geom", "grid.vti", "--load", "load.yaml", "--material", "material.yaml"];
-        let output = Command::new("DAMASK_grid")
-            .args(arguments)
-            .current_dir(scratch.path("job.out/damask"))
-            .output()
-            .unwrap();
-        assert!(output.status.success(), "{preset}: {}", String::from_utf8_lossy(&output.stderr));
+    }
+}
+
+#[test]
+fn a_porous_metal_converges() {
+    if has_optional_program("DAMASK_grid") {
+        assert_converges(
+            "{phases: [{name: aluminium, grains: 4}, {fraction: 0.05, grains: 2, void: true, inclusions: {}}], mesh: {cells: 6}, load: {type: uniaxial, strain: 0.002}}",
+        );
     }
 }

@@ -44,7 +44,7 @@ fn every_example_and_every_job_in_the_docs_runs() {
                     .skip(1)
                     .map(|rest| rest.split("```").next().unwrap())
                 {
-                    scratch.run(&if block.contains("phases:") || block.contains("ebsd:") {
+                    scratch.run(&if ["phases:", "ebsd:", "import:"].iter().any(|key| block.contains(key)) {
                         block.into()
                     } else {
                         format!("phases: [{{name: copper, grains: 8}}]\n{block}")

@@ -6,6 +6,7 @@ use std::path::Path;
 use grainsmith::{ErrorKind, Job, Survey, job_templates};
 use rand::{Rng, SeedableRng};
 
+use crate::imports::{TESR, TURNED, npy, tess};
 use crate::maps::{ang, ctf, phase_block};
 use crate::measurements::{PROJECT, records};
 use crate::support::{Scratch, repository, shared};
@@ -144,6 +145,9 @@ fn stored_results() {
         ("multilevel", "cells.csv"),
         ("anisotropic", "job.yaml"),
         ("apollonius", "job.yaml"),
+        ("image", "labels.vti"),
+        ("polyhedra", "polyhedra.csv"),
+        ("pores", "job.yaml"),
     ] {
         let (scratch, names) = (Scratch::new(), ["summary.json", "grains.csv", table]);
         let clean = |name: &str| {
@@ -157,5 +161,33 @@ fn stored_results() {
                 Job::parse("tessellation: {from: .}", path.parent().unwrap())?.check().map(drop)
             });
         }
+    }
+}
+
+#[test]
+fn imports() {
+    let scratch = Scratch::after("{phases: [{name: copper, grains: 3}], mesh: {cells: 4}}");
+    let of_damask = |name: &str| scratch.output(&format!("damask/{name}")).into_bytes();
+    let check = |name: &str, beside: &Path| {
+        Job::parse(&format!("import: {{file: {name}}}"), beside.parent().unwrap())?.check().map(drop)
+    };
+    scratch.write("material.yaml", of_damask("material.yaml"));
+    let mut tiff = std::io::Cursor::new(Vec::new());
+    tiff::encoder::TiffEncoder::new(&mut tiff)
+        .unwrap()
+        .write_image::<tiff::encoder::colortype::Gray16>(3, 2, &[1, 1, 2, 3, 0, 2])
+        .unwrap();
+    for (name, clean) in [
+        ("grid.vti", of_damask("grid.vti")),
+        ("a.npy", npy(&[2, 2, 3], 0..12)),
+        ("a.tif", tiff.into_inner()),
+        ("a.tess", tess("3.5", TURNED).into_bytes()),
+        ("a.tesr", TESR.into()),
+    ] {
+        fuzz(&scratch, name, &clean, |path| check(name, path));
+    }
+    fuzz(&scratch, "material.yaml", &of_damask("material.yaml"), |path| check("grid.vti", path));
+    if let Some(path) = shared("data/imports/regularised.tess") {
+        fuzz(&scratch, "b.tess", &std::fs::read(path).unwrap(), |path| check("b.tess", path));
     }
 }

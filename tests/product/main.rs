@@ -18,6 +18,8 @@ mod file_cases;
 mod first_release;
 mod folder;
 mod fuzz;
+mod imports;
+mod inclusions;
 mod job_cases;
 mod library;
 mod maps;

@@ -5,6 +5,7 @@ use grainsmith::Job;
 use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
 
+use crate::imports::{TURNED, npy, tess};
 use crate::support::{LATTICES, Scratch, lattice_table};
 
 fn figures(scratch: &Scratch, job: &str) -> Value {
@@ -27,8 +28,8 @@ fn lognormal(dim: usize, grains: usize, mesh: &str) -> Value {
 #[test]
 fn default_meshes_reach_their_quality() {
     for (dim, mesh, angle, least, mean) in [
-        (3, "{type: tet, boundary: grains}", 10.0, 0.3, 0.75),
-        (3, "{type: tet}", 8.0, 0.2, 0.75),
+        (3, "{type: tet, boundary: grains}", 15.0, 0.5, 0.82),
+        (3, "{type: tet}", 15.0, 0.5, 0.82),
         (3, "{type: hex}", 0.0, 0.1, 0.45),
         (2, "{type: tri}", 20.0, 0.5, 0.9),
         (2, "{type: quad}", 0.0, 0.3, 0.7),
@@ -140,4 +141,137 @@ fn a_quick_sweep_gives_valid_meshes() {
 #[ignore = "takes minutes; run it with --release"]
 fn the_full_sweep_gives_valid_meshes() {
     sweep(0..300, 2000.0);
+}
+
+/// Cells on a grid, with stray voxels, grains of one voxel, a checkerboard in a corner, and gaps.
+fn noisy_image(dim: usize, pick: &mut impl FnMut(usize) -> usize) -> Vec<u8> {
+    let shape: Vec<usize> = (0..dim).map(|_| [[3, 10, 30, 60], [3, 6, 10, 14]][dim - 2][pick(4)]).collect();
+    let (voxels, count) = (shape.iter().product::<usize>(), [1, 2, 5, 20, 40][pick(5)]);
+    let site = |voxel: usize| {
+        (0..dim)
+            .map(|axis| voxel / shape[axis + 1..].iter().product::<usize>() % shape[axis])
+            .collect::<Vec<_>>()
+    };
+    let seeds: Vec<Vec<usize>> = (0..count).map(|_| site(pick(voxels))).collect();
+    let (strays, board, gaps) = ([0, 1, 5, 20][pick(4)], [0, 2, 3, 6][pick(4)], [0, 0, 0, 4][pick(4)]);
+    let label = |voxel: usize| {
+        let own = site(voxel);
+        let square =
+            |&seed: &usize| own.iter().zip(&seeds[seed]).map(|(a, b)| a.abs_diff(*b).pow(2)).sum::<usize>();
+        match pick(100) {
+            _ if own.iter().all(|&at| at < board) => 1 + own.iter().sum::<usize>() % 2,
+            draw if draw < strays => 1 + pick(count),
+            draw if draw >= 100 - gaps => 0,
+            _ => 1 + (0..count).min_by_key(square).unwrap(),
+        }
+    };
+    let mut labels: Vec<usize> = (0..voxels).map(label).collect();
+    (0..[0, 1, 10][pick(3)]).for_each(|extra| labels[pick(voxels)] = 100 + extra);
+    npy(&shape, labels.into_iter().map(|label| label as i32))
+}
+
+/// Images, polyhedra, curved cells and inclusions, with any walls, element, order and boundary.
+fn sweep_of_all_kinds(seeds: std::ops::Range<u64>) {
+    for seed in seeds {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let mut pick = |count: usize| random.next_u32() as usize % count;
+        let (scratch, dim, grains) = (Scratch::new(), 2 + pick(2), [1, 2, 5, 15, 40][pick(5)]);
+        let mut job = json!({
+            "seed": seed, "output": {"formats": []}, "phases": [],
+            "domain": {"periodic": (0..dim).map(|_| pick(2) == 0).collect::<Vec<_>>()},
+            "mesh": {
+                "type": ([["tri", "quad", "tri"], ["tet", "hex", "tet"]][dim - 2][pick(3)]),
+                "boundary": (["box", "box", "grains"][pick(3)]), "order": ([1, 1, 2][pick(3)]),
+            },
+        });
+        match seed % 7 {
+            0..3 => {
+                scratch.write("a.npy", noisy_image(dim, &mut pick));
+                job["import"] = json!({"file": "a.npy", "fill": pick(2) == 0, "spacing": (0..dim).map(|_| [1, 1, 2][pick(3)]).collect::<Vec<_>>()});
+            }
+            3 => {
+                scratch.write("a.tess", tess("3.5", TURNED));
+                job["import"] = json!({"file": "a.tess", "extrude": (dim == 3).then(|| [0.3, 2.0][pick(2)])});
+            }
+            kind => {
+                let shape = json!({"aspect": ([2, 4, 6][pick(3)]), "axes": (["fixed", "random"][pick(2)])});
+                let sizes = json!({"lognormal": {"mean": 1, "sd": ([0.1, 0.5][pick(2)])}});
+                job["phases"] =
+                    json!([{"grains": grains, "diameter": sizes, "shape": (kind == 4).then_some(shape)}]);
+                job["tessellation"] = json!({"type": (["anisotropic", "apollonius", "laguerre"][kind as usize - 4]), "lloyd_steps": ([0, 2, 5][pick(3)])});
+                job["domain"]["size"] = (0..dim).map(|_| [1.0, 0.6, 1.7][pick(3)]).collect();
+                if pick(5) == 0 {
+                    (job["domain"]["periodic"], job["domain"]["shape"]) =
+                        (json!(false), json!({(["disc", "cylinder"][dim - 2]): {}}));
+                }
+            }
+        }
+        if seed % 7 == 6 || seed % 7 >= 3 && pick(3) == 0 {
+            let site = ["random", "boundary", "junction", "interior"]
+                [if grains > 5 && seed % 7 > 4 { pick(4) } else { 0 }];
+            let shape = (pick(2) == 0).then(|| json!({"aspect": 2, "axes": "random"}));
+            let phase = json!({"fraction": ([0.003, 0.015][pick(2)]), "grains": 8 + grains / 2, "inclusions": {"site": site}, "void": pick(2) == 0, "shape": shape});
+            job["phases"].as_array_mut().unwrap().push(phase);
+        }
+        let found = figures(&scratch, &job.to_string());
+        println!("{job} {found}");
+        assert!(
+            found["min_quality"].as_f64().unwrap() > 0.0
+                && found["max_volume_error"].as_f64().unwrap() < 1e-6
+        );
+    }
+}
+
+#[test]
+fn a_quick_sweep_of_all_kinds_gives_valid_meshes() {
+    sweep_of_all_kinds(1000..1035);
+}
+
+#[test]
+#[ignore = "takes minutes; run it with --release"]
+fn the_full_sweep_of_all_kinds_gives_valid_meshes() {
+    sweep_of_all_kinds(0..300);
+}
+
+#[test]
+fn a_slanted_boundary_in_an_image_comes_out_with_no_stairs() {
+    let scratch = Scratch::new();
+    // The line y = 8 + 0.3 x.
+    scratch.write(
+        "a.npy",
+        npy(
+            &[30, 40],
+            (0..1200)
+                .map(|at| 1 + i32::from(f64::from(at / 40) + 0.5 > 8.0 + 0.3 * (f64::from(at % 40) + 0.5))),
+        ),
+    );
+    let job =
+        Job::parse("{import: {file: a.npy}, mesh: {type: tri, size: 0.05}}", scratch.path(".")).unwrap();
+    let mesh = job.generate().unwrap().mesh(&[]).unwrap();
+    let mut beyond = 0.0_f64;
+    for (element, &grain) in mesh.elements().chunks(3).zip(mesh.grains().iter()) {
+        for [x, y, _] in element.iter().map(|&node| mesh.nodes()[node as usize]) {
+            beyond = beyond.max((y - 8.0 - 0.3 * x) * if grain == 1 { 1.0 } else { -1.0 });
+        }
+    }
+    // The stairs themselves are off by 0.6.
+    assert!(beyond < 0.2, "{beyond}");
+}
+
+#[test]
+fn a_mesh_in_many_patches_is_the_same_on_any_number_of_threads() {
+    for phases in [
+        "[{grains: 300}]",
+        "[{grains: 30, shape: {aspect: 3, axes: random}}, {fraction: 0.02, grains: 5, void: true, inclusions: {}}]",
+    ] {
+        let scratch = Scratch::new();
+        scratch.write(
+            "job.yaml",
+            format!("{{phases: {phases}, mesh: {{type: tet}}, output: {{formats: [vtk]}}}}"),
+        );
+        for threads in ["1", "3"] {
+            scratch.succeeds(&["run", "job.yaml", "--threads", threads, "-o", threads]);
+        }
+        assert!(scratch.snapshot("1") == scratch.snapshot("3"), "{phases}");
+    }
 }

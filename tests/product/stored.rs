@@ -10,6 +10,9 @@ fn format_1_folders_give_their_grains_back() {
         ("packets", "voxel"),
         ("anisotropic", "voxel"),
         ("apollonius", "voxel"),
+        ("image", "tri"),
+        ("polyhedra", "tet"),
+        ("pores", "tet"),
     ] {
         let folder = repository("tests/fixtures/format-1").join(name);
         let scratch =
@@ -25,8 +28,8 @@ fn format_1_folders_give_their_grains_back() {
                 "{before:?}\n{after:?}"
             );
         }
-        let job = std::fs::read_to_string(folder.join("job.yaml")).unwrap();
-        assert_eq!(Scratch::after(&job).grains().len(), stored.len());
+        scratch.succeeds(&["run", folder.join("job.yaml").to_str().unwrap(), "-o", "job.out"]);
+        assert_eq!(scratch.grains().len(), stored.len());
     }
 }
 

@@ -8,8 +8,9 @@ use vtkio::model::{
     UnstructuredGridPiece, Version, VertexNumbers, Vtk,
 };
 
+use super::image::{CellArray, write_image};
 use crate::base::GrainId;
-use crate::folder::{CellArray, stream, write_image};
+use crate::folder::stream;
 use crate::mesh::{MAX_NODES, Mesh, Shape, VoxelGrid, measure_element};
 use crate::microstructure::Microstructure;
 
@@ -66,15 +67,18 @@ fn write_xml(out: impl Write, data: DataSet) -> io::Result<()> {
     file.write_xml(out).map_err(|error| io::Error::other(error.to_string()))
 }
 
-/// `mesh.vti`. A 2D image is flat.
+/// `mesh.vti` or `labels.vti`. A 2D image is flat. The grain `unlabelled` has the number 0.
 pub fn write_voxels(
     out: &mut (impl Write + Send),
     grid: &VoxelGrid,
     grains: &[GrainId],
+    unlabelled: Option<GrainId>,
     arrays: &GrainArrays,
 ) -> io::Result<()> {
     let extent = std::array::from_fn(|axis| grid.sides().get(axis).copied().unwrap_or(0));
-    let grain = CellArray::new("grain", "Int32", 1, |grain| (grain.number() as i32).to_le_bytes());
+    let grain = CellArray::new("grain", "Int32", 1, |grain| {
+        if Some(grain) == unlabelled { [0; 4] } else { (grain.number() as i32).to_le_bytes() }
+    });
     let phase = CellArray::new("phase", "Int32", 1, |grain| arrays.phase(grain).to_le_bytes());
     let euler = CellArray::new("euler", "Float32", 3, |grain| {
         bytemuck::cast::<_, [u8; 12]>(arrays.euler(grain).map(f32::to_le_bytes))

@@ -8,9 +8,7 @@ use crate::crystal::{DeclaredCrystal, Laue, Orientation};
 use crate::ebsd::MapPhase;
 use crate::geometry::Vec3;
 use crate::import::contents::FileGrain;
-use crate::table::{CrystalAxes, EulerConvention, rotation_matrix, unit_quaternion};
-
-type Conversion = fn(&[f64]) -> std::result::Result<Orientation, &'static str>;
+use crate::table::{Conversion, CrystalAxes, EulerConvention, rotation_matrix, unit_quaternion};
 
 const DESCRIPTORS: [(&str, usize, Conversion); 7] = [
     ("rodrigues", 3, |r| Ok(Orientation::from_quaternion([1.0, r[0], r[1], r[2]]))),

@@ -29,7 +29,7 @@ pub fn read_tesr(path: &Path, options: &ImportOptions, notes: &mut Notes) -> Res
             words.error("the raster has no cells. Neper's `-morpho raster` or `-transform` can give it some")
         );
     }
-    let labels = read_field(words, voxels, as_labels)?;
+    let labels = read_field(words, voxels, None, as_labels)?;
     let last = labels.iter().copied().max().unwrap_or(0) as usize;
     if last > if listed.count > 0 { listed.count } else { voxels } {
         return Err(words.error(format!("a voxel is of cell {last}, which the file does not list")));
@@ -63,24 +63,25 @@ pub fn tesr_data_files(path: &Path) -> Vec<PathBuf> {
     memchr::memmem::find_iter(&bytes, b"*file").map(named).collect()
 }
 
-/// So many numbers, after the name of their form: there, or in a file beside this one.
+/// So many numbers, after the name of their form: there, or in a file beside this one. Some fields have one `fixed` kind and width, whatever binary form they name.
 fn read_field<T>(
     words: &mut NeperWords,
     count: usize,
+    fixed: Option<(NumberKind, usize)>,
     convert: impl FnOnce(std::vec::IntoIter<f64>) -> std::result::Result<T, String>,
 ) -> Result<T> {
     let form = words.word()?;
-    let (kind, width) = match form.trim_end_matches("_big") {
-        "ascii" => (None, 0),
-        "binary" => (Some(NumberKind::Real), 8),
-        "binary8" => (Some(NumberKind::Unsigned), 1),
-        "binary16" => (Some(NumberKind::Unsigned), 2),
-        "binary32" => (Some(NumberKind::Unsigned), 4),
+    let of_labels = |width: usize| Some(fixed.unwrap_or((NumberKind::Unsigned, width)));
+    let binary = match form.trim_end_matches("_big") {
+        "ascii" => None,
+        "binary8" | "binary" => of_labels(1),
+        "binary16" => of_labels(2),
+        "binary32" => of_labels(4),
         _ => return Err(words.error(format!("`{form:.40}` is no form of data"))),
     };
-    let read = |words: &mut NeperWords| match kind {
+    let read = |words: &mut NeperWords| match binary {
         None => words.list(count, NeperWords::real),
-        Some(kind) => Ok(words
+        Some((kind, width)) => Ok(words
             .binary(NumberLayout { kind, width, is_big_endian: form.ends_with("_big") }, count)?
             .collect()),
     };
@@ -109,23 +110,14 @@ fn mean_orientations(
 ) -> Result<Vec<Option<Orientation>>> {
     let descriptor = NeperDescriptor::read(words, is_old)?;
     let numbers: Vec<f64> =
-        read_field(words, labels.len() * descriptor.width, |numbers| Ok(numbers.collect()))?;
+        read_field(words, labels.len() * descriptor.width, Some((NumberKind::Real, 8)), |numbers| {
+            Ok(numbers.collect())
+        })?;
     let mut are_defined = vec![true; labels.len()];
     if words.accept("**oridef") {
-        are_defined = match words.peek() {
-            // Here the word stands for single bytes.
-            "binary" => words
-                .word()
-                .and_then(|_| {
-                    words.binary(
-                        NumberLayout { kind: NumberKind::Unsigned, width: 1, is_big_endian: false },
-                        labels.len(),
-                    )
-                })?
-                .map(|flag| flag != 0.0)
-                .collect(),
-            _ => read_field(words, labels.len(), |flags| Ok(flags.map(|flag| flag != 0.0).collect()))?,
-        };
+        are_defined = read_field(words, labels.len(), Some((NumberKind::Unsigned, 1)), |flags| {
+            Ok(flags.map(|flag| flag != 0.0).collect())
+        })?;
     }
     let laue = options.read.symmetry.first().copied().or(cells.laue).or(options.read.expected_symmetry);
     let (symmetry, mut means) = (Symmetry::new(laue.unwrap_or(Laue::Triclinic)), vec![None; cells.count]);

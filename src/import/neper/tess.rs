@@ -55,7 +55,7 @@ pub fn read_tess(path: &Path, notes: &mut Notes) -> Result<Imported> {
         }
     }
     outlines.iter_mut().flat_map(|outline| &mut outline.vertices).for_each(|vertex| {
-        *vertex = Vec3::from_fn(|axis, _| if axis < dim { vertex[axis] - low[axis] } else { 0.0 })
+        *vertex = Vec3::from_fn(|axis, _| if axis < dim { vertex[axis] - low[axis] + 0.0 } else { 0.0 })
     });
     let walls = if periodic.contains(&true) { Vec::new() } else { slanted_walls(&outlines, high - low) };
     let ((grains, phases), size) = (cells.grains(), (high - low).as_slice()[..dim].to_vec());
@@ -86,7 +86,7 @@ fn member<'a, T>(words: &mut NeperWords, items: &'a [T]) -> Result<(&'a T, bool)
 fn face(words: &mut NeperWords, vertices: &[Vec3]) -> Result<TessFace> {
     let count = words.count()?;
     let corners = words.list(count, |words| Ok(*member(words, vertices)?.0))?;
-    if count < 3 || words.count()? != count {
+    if count == 1 || count == 2 || words.count()? != count {
         return Err(words.error("a face needs three vertices or more, and as many edges"));
     }
     words.list(count + 1, NeperWords::real)?;
@@ -128,7 +128,7 @@ fn polyhedra(words: &mut NeperWords, faces: &[TessFace]) -> Result<Vec<Outline>>
                         .filter(|edge| !edge.contains(&apex))
                         .map(|[from, to]| (number, vec![apex, from, to])),
                 ),
-                None => polygons.push((number, corners)),
+                None => polygons.extend((!corners.is_empty()).then_some((number, corners))),
             }
         }
         Ok(Outline::of_polygons(polygons))

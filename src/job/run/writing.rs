@@ -11,7 +11,7 @@ use crate::folder::{Folder, OutputFile};
 use crate::input::yaml;
 use crate::job::plan::{Deliverables, OutputPlan};
 use crate::job::spec::Format;
-use crate::mesh::{Layout, Mesh};
+use crate::mesh::{Layout, Mesh, VoxelGrid};
 use crate::microstructure::Microstructure;
 
 /// All the files but the summary, and the report that shows it.
@@ -28,6 +28,14 @@ pub fn write_results(
     folder.write(OutputFile::Grains, |out| write_grains(out, microstructure))?;
     folder.write(OutputFile::Job, |out| out.write_all(yaml::to_text(spec).as_bytes()))?;
     microstructure.tessellation.write_files(folder, &plan.files)?;
+
+    if let Some((image, unlabelled)) = microstructure.tessellation.image() {
+        let (grid, arrays) =
+            (VoxelGrid::new(&microstructure.domain, &image.cells), vtk::GrainArrays::new(microstructure));
+        folder.write(OutputFile::Labels, |out| {
+            vtk::write_voxels(out, &grid, &image.grains, unlabelled, &arrays)
+        })?;
+    }
 
     let mesh = meshes.main.as_deref();
     let voxels = meshes.grid.as_deref().or(mesh.map(|mesh| &mesh.grains[..]));
@@ -95,7 +103,7 @@ fn write_vtk(folder: &mut Folder, microstructure: &Microstructure, mesh: Option<
     let arrays = vtk::GrainArrays::new(microstructure);
     match mesh {
         Some(Mesh { layout: Layout::Grid(grid), grains, .. }) => {
-            folder.write(OutputFile::VtkImage, |out| vtk::write_voxels(out, grid, grains, &arrays))?;
+            folder.write(OutputFile::VtkImage, |out| vtk::write_voxels(out, grid, grains, None, &arrays))?;
         }
         Some(mesh) => folder.write(OutputFile::VtkElements, |out| vtk::write_elements(out, mesh, &arrays))?,
         None => {}

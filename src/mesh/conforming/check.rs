@@ -101,7 +101,7 @@ fn check_images(mesh: &Mesh) -> Result<(), String> {
 /// Each side of an element meets one other, or lies on a wall, or has one periodic partner.
 fn check_conformity(mesh: &Mesh) -> Result<(), String> {
     let (mut outer, mut is_crowded) = (Vec::new(), false);
-    for_each_side(mesh, |same| match same {
+    for_each_side(mesh, true, |same| match same {
         [facet] => outer.push(*facet),
         _ => is_crowded |= same.len() > 2,
     });

@@ -1,6 +1,5 @@
 //! Meshes that conform to the grain boundaries. See `docs/meshing.md`.
 
-mod bend;
 mod check;
 mod improve;
 mod options;

@@ -30,7 +30,7 @@ impl ConformingOptions {
     pub(super) fn goal(&self) -> f64 {
         match self.shape {
             Shape::Tri | Shape::Quad => 0.66,
-            Shape::Tet => 0.45,
+            Shape::Tet => 0.52,
             Shape::Hex => 0.54,
         }
     }

@@ -1,7 +1,7 @@
 //! How long edges should be.
 
 use crate::geometry::{Domain, ball_diameter};
-use crate::simplices::{Complex, Corner, blend_sizes};
+use crate::simplices::{Complex, Star, blend_sizes};
 
 /// Coarser elements than this, in grain diameters, earn the boundaries no more freedom to move.
 const COARSEST_DETAIL: f64 = 0.3;
@@ -49,34 +49,14 @@ impl Sizing {
     }
 }
 
-/// Sets each vertex's size from its grains, and limits how fast it grows along edges.
-pub fn update_sizes<const N: usize>(complex: &mut Complex<N>) {
-    let mut parts = Vec::new();
-    for vertex in complex.vertex_ids() {
-        parts.clear();
-        for part in complex.vertices[vertex]
-            .simplices
-            .iter()
-            .filter_map(|&id| complex.simplex(id))
-            .map(|simplex| simplex.part)
-        {
-            if !parts.contains(&part) {
-                parts.push(part);
-            }
+/// The size of a star's centre: that of its grains, but growing only so fast from its neighbours'.
+pub fn size_within<const N: usize>(complex: &Complex<N>, star: &Star<N>, finest: f64) -> f64 {
+    let mut size = blend_sizes(star.regions.iter().map(|region| complex.parts[region.part].size)).min(finest);
+    for &corner in star.simplices.iter().flat_map(|local| &local.corners[1..]) {
+        let other = complex.vertex(corner.vertex).size;
+        if other < 0.7 * size {
+            size = size.min(other + GRADATION * (complex.position(corner) - star.origin).norm());
         }
-        complex.vertices[vertex].size = blend_sizes(parts.iter().map(|&part| complex.parts[part].size))
-            .min(complex.vertex(vertex).finest);
     }
-    for vertex in complex.vertex_ids().chain(complex.vertex_ids().rev()) {
-        let (position, mut size) = (complex.vertex(vertex).position, complex.vertex(vertex).size);
-        for local in complex.around(Corner::home(vertex)) {
-            for &corner in &local.corners[1..] {
-                let other = complex.vertex(corner.vertex).size;
-                if other < 0.7 * size {
-                    size = size.min(other + GRADATION * (complex.position(corner) - position).norm());
-                }
-            }
-        }
-        complex.vertices[vertex].size = size;
-    }
+    size
 }

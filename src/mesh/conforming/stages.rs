@@ -5,24 +5,29 @@
 
 use rayon::prelude::*;
 
-use super::bend::bend_edges;
 use super::check::{MeshQuality, check_mesh, volume_in_own_grain};
-use super::improve::Improver;
+use super::improve::{Standard, relative_to_median, repair, resize};
 use super::options::ConformingOptions;
 use super::subdivide::subdivided;
 use super::unfold::{Movement, boundary_movement, unfold};
+use super::volumes::{bend_edges, restore_volumes};
 use crate::base::{Error, GrainId, Monitor, Result};
 use crate::geometry::ball_diameter;
 use crate::mesh::elements::Mesh;
 use crate::mesh::order::into_quadratic;
 use crate::microstructure::Microstructure;
-use crate::simplices::{Boundaries, Complex};
+use crate::simplices::{Boundaries, Simplices, at_quality};
 use crate::tessellation::{FirstMesh, FirstMeshRequest};
 
 /// How many first meshes are tried.
 const ATTEMPTS: usize = 8;
-const STAGES: usize = 5;
+const STAGES: usize = 4;
 const VOLUME_TOLERANCE: f64 = 1e-9;
+/// That before the first repair.
+const ROUGH_TOLERANCE: f64 = 3e-3;
+const TURNS: usize = 10;
+/// The last steps on the volumes may leave a distortion this many times the goal.
+const SLACK: f64 = 1.08;
 
 /// A checked mesh, in which voids still have their elements.
 pub fn conforming_mesh(
@@ -40,6 +45,7 @@ pub fn conforming_mesh(
         goal.announce(0, "cells")?;
         let request = FirstMeshRequest {
             sizes: &sizing.of_grains,
+            volumes: &targets,
             shortest_edge: sizing.shortest_edge,
             longest_edge: sizing.longest_edge,
             is_cut_to_box: options.is_cut_to_box,
@@ -56,7 +62,7 @@ pub fn conforming_mesh(
             None => continue,
         };
         let mut mesh = if mesh.shape == options.shape { mesh } else { subdivided(mesh) };
-        goal.announce(4, "checking")?;
+        goal.announce(3, "checking")?;
         let mut quality = match check_mesh(&mesh, &targets, options.max_edge) {
             Ok(quality) => quality,
             Err(fault) => {
@@ -91,27 +97,53 @@ impl Goal<'_> {
 
     fn reach<const N: usize>(
         &self,
-        mut complex: Complex<N>,
+        mut mesh: Simplices<N>,
         boundaries: &dyn Boundaries,
     ) -> Result<(Mesh, Movement)> {
-        let mut improver = Improver::new(
-            &mut complex,
+        // Curved boundaries ask for the sizes that they need.
+        let detail = if boundaries.is_curved() { 1.0 } else { self.detail };
+        let mut standard = Standard {
             boundaries,
-            self.monitor.cancellation,
-            self.detail,
-            self.options.goal(),
-        );
+            cancellation: self.monitor.cancellation,
+            detail,
+            is_level: false,
+            goal: at_quality(self.options.goal()),
+        };
         self.announce(1, "sizes")?;
-        improver.shape()?;
-        self.announce(2, "shapes")?;
-        improver.repair(16)?;
-        self.announce(3, "volumes")?;
-        improver.restore_volumes(self.targets, 1e-3)?;
-        improver.repair(8)?;
-        improver.restore_volumes(self.targets, VOLUME_TOLERANCE)?;
-        complex.compact();
-        let movement =
-            boundary_movement(&complex, boundaries, |grain| ball_diameter(N - 1, self.targets[grain]));
-        Ok((unfold(complex, self.options.is_cut_to_box), movement))
+        resize(&mut mesh, &standard)?;
+
+        standard.goal = standard.goal.max(relative_to_median(&mesh, 0.72));
+
+        self.announce(2, "shapes and volumes")?;
+        give_volumes(&mut mesh, &standard, self.targets)?;
+        let diameters: Vec<f64> = self.targets.iter().map(|&volume| ball_diameter(N - 1, volume)).collect();
+        let movement = boundary_movement(&mut mesh, boundaries, &diameters);
+        Ok((unfold(mesh, self.options.is_cut_to_box), movement))
     }
+}
+
+/// Volumes and shapes in turn, until neither spoils the other.
+fn give_volumes<const N: usize>(mesh: &mut Simplices<N>, standard: &Standard, targets: &[f64]) -> Result<()> {
+    for turn in 0..TURNS {
+        let standard = &Standard { is_level: turn >= 2, ..*standard };
+        mesh.vertices.iter_mut().for_each(|vertex| vertex.is_stirred = false);
+        let error = if turn == 0 {
+            restore_volumes(mesh, standard, targets, ROUGH_TOLERANCE, 2)?
+        } else {
+            restore_volumes(mesh, standard, targets, VOLUME_TOLERANCE, 8)?
+        };
+        let is_good = || {
+            turn >= 4
+                || mesh
+                    .par_simplices()
+                    .all(|simplex| mesh.distortion(&simplex.corners) < SLACK * standard.goal)
+        };
+        if mesh.vertices.iter().any(|vertex| vertex.is_stirred) {
+            resize(mesh, standard)?;
+        } else if turn > 0 && error < VOLUME_TOLERANCE && is_good() {
+            return Ok(());
+        }
+        repair(mesh, standard, if turn == 0 { 16 } else { 12 })?;
+    }
+    restore_volumes(mesh, standard, targets, VOLUME_TOLERANCE, 40).map(drop)
 }

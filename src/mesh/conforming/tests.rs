@@ -1,13 +1,16 @@
 //! Seeded properties: each local change keeps the complex valid and periodic.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::improve::Improver;
+use super::improve::{Standard, repair, resize};
+use super::volumes::restore_volumes;
 use crate::base::{Cancellation, GrainId, Monitor, Purpose, Random, SimplexId, VertexId};
 use crate::geometry::{Domain, Vec3};
 use crate::simplices::{
-    Allowance, Boundaries, Complex, Corner, Hold, Periods, Region, Simplex, Star, Vertex, collapse, flip,
-    split, stray_of_vertex,
+    Allowance, Boundaries, Complex, Corner, Hold, Periods, Region, Simplex, Simplices, Star, at_quality,
+    collapse, flip, in_patches, split, split_if_better, stray_of_vertex,
 };
 use crate::solving::SolverSettings;
 use crate::tessellation::{
@@ -50,16 +53,18 @@ fn for_every_seed<P: Property>(least_changes: usize) {
         let volumes: Vec<f64> =
             GrainId::all(cells.1).map(|grain| cells.0.volume_and_centroid(grain).0).collect();
         let (sizes, is_cut_to_box) = (vec![0.35; volumes.len()], seed < SEEDS / 2);
+        let cancellation = &Cancellation::new();
         let attempt = |attempt| {
             cells
                 .0
                 .first_mesh(&FirstMeshRequest {
                     sizes: &sizes,
+                    volumes: &volumes,
                     shortest_edge: 0.0,
                     longest_edge: f64::INFINITY,
                     is_cut_to_box,
                     attempt,
-                    cancellation: &Cancellation::new(),
+                    cancellation,
                 })
                 .unwrap()
         };
@@ -67,7 +72,7 @@ fn for_every_seed<P: Property>(least_changes: usize) {
         changes[dim - 2] += match (0..8).find_map(attempt).unwrap() {
             FirstMesh::Triangles(complex, boundaries) => P::holds(&mut Case {
                 seed,
-                complex,
+                complex: Complex::new(complex),
                 boundaries: &*boundaries,
                 volumes,
                 is_cut_to_box,
@@ -75,7 +80,7 @@ fn for_every_seed<P: Property>(least_changes: usize) {
             }),
             FirstMesh::Tetrahedra(complex, boundaries) => P::holds(&mut Case {
                 seed,
-                complex,
+                complex: Complex::new(complex),
                 boundaries: &*boundaries,
                 volumes,
                 is_cut_to_box,
@@ -173,13 +178,20 @@ fn fault<const N: usize>(complex: &Complex<N>, grains: usize, is_cut_to_box: boo
     let is_closed = |(side, senses): (&Vec<Corner>, &Vec<bool>)| {
         2 * senses.iter().filter(|&&sense| sense).count() == senses.len() || is_on_a_wall(complex, side)
     };
-    let is_listed = |(vertex, found): (&Vertex, &Vec<SimplexId>)| {
-        vertex.simplices.len() == found.len() && found.iter().all(|id| vertex.simplices.contains(id))
+    let is_listed = |(vertex, found): (VertexId, &Vec<SimplexId>)| {
+        complex.star(vertex).len() == found.len() && found.iter().all(|id| complex.star(vertex).contains(id))
+    };
+    let is_rated = |id: SimplexId| {
+        complex.simplex(id).is_none_or(|simplex| {
+            complex.rating(id) > 1e6
+                || (complex.rating(id) / complex.distortion(&simplex.corners) - 1.0).abs() < 1e-5
+        })
     };
     let volumes = grain_volumes(complex, grains);
     let faults = [
         (!sides.iter().all(is_closed), "a side has no partner on the torus"),
-        (!complex.vertices.iter().zip(&around).all(is_listed), "a vertex does not list its simplices"),
+        (!complex.vertex_ids().zip(&around).all(is_listed), "a vertex does not list its simplices"),
+        (!complex.simplex_ids().all(is_rated), "a simplex has a stale rating"),
         (volumes.contains(&0.0), "a grain has vanished"),
         ((volumes.iter().sum::<f64>() / domain.volume() - 1.0).abs() > 1e-9, "the domain is not filled once"),
     ];
@@ -197,10 +209,10 @@ impl<const N: usize> Case<'_, N> {
         alive[self.random.below(alive.len())]
     }
 
-    fn any_edge(&mut self) -> (VertexId, Corner) {
+    fn any_edge(&mut self) -> [Corner; 2] {
         let id = self.any_simplex();
         let (corners, from) = (self.complex.simplex(id).unwrap().corners, self.random.below(N));
-        (corners[from].vertex, corners[(from + 1 + self.random.below(N - 1)) % N].seen_from(corners[from]))
+        [corners[from], corners[(from + 1 + self.random.below(N - 1)) % N]]
     }
 
     fn grain_volumes(&self) -> Vec<f64> {
@@ -218,13 +230,23 @@ impl<const N: usize> Case<'_, N> {
             .fold(0.0, f64::max)
     }
 
+    fn change(&mut self, change: impl FnOnce(&mut Simplices<N>)) {
+        let mut mesh = self.complex.with(self.complex.vertices.clone(), self.complex.list.clone());
+        change(&mut mesh);
+        self.complex = Complex::new(mesh);
+    }
+
     /// Splits edges off their middles, which leaves poor simplices to work on.
     fn roughen(&mut self) {
         for _ in 0..30 {
-            let ((vertex, other), along) = (self.any_edge(), 0.1 + 0.8 * self.random.unit());
-            split(&mut self.complex, vertex, other, along, None, &mut Star::new(self.boundaries));
+            let (edge, along) = (self.any_edge(), 0.1 + 0.8 * self.random.unit());
+            split(&mut self.complex, edge, along);
         }
     }
+}
+
+fn standard<'a>(boundaries: &'a dyn Boundaries, cancellation: &'a Cancellation) -> Standard<'a> {
+    Standard { boundaries, cancellation, detail: 1.0, goal: at_quality(0.5), is_level: false }
 }
 
 fn agree(a: &[f64], b: &[f64], tolerance: f64) -> bool {
@@ -255,10 +277,10 @@ fn a_split_keeps_every_grain_as_it_was() {
     struct Splits;
     impl Property for Splits {
         fn holds<const N: usize>(case: &mut Case<N>) -> usize {
-            let (before, mut star) = (case.grain_volumes(), Star::new(case.boundaries));
+            let before = case.grain_volumes();
             let try_one = |_: &usize| {
-                let ((vertex, other), along) = (case.any_edge(), 0.1 + 0.8 * case.random.unit());
-                let is_split = split(&mut case.complex, vertex, other, along, None, &mut star).is_some();
+                let (edge, along) = (case.any_edge(), 0.1 + 0.8 * case.random.unit());
+                let is_split = split(&mut case.complex, edge, along).is_some();
                 case.assert_valid();
                 assert!(agree(&case.grain_volumes(), &before, 1e-10), "seed {}", case.seed);
                 is_split
@@ -277,10 +299,9 @@ fn a_split_on_trial_stands_only_if_it_helps() {
             case.roughen();
             let mut star = Star::new(case.boundaries);
             let try_one = |_: &usize| {
-                let ((vertex, other), before) = (case.any_edge(), case.worst_distortion());
+                let (edge, before) = (case.any_edge(), case.worst_distortion());
                 let is_split =
-                    split(&mut case.complex, vertex, other, 0.5, Some((Hold::Spring(30.0), 0.3)), &mut star)
-                        .is_some();
+                    split_if_better(&mut case.complex, edge, Hold::Spring(30.0), 0.3, &mut star).is_some();
                 is_split.then(|| case.assert_valid());
                 assert!(case.worst_distortion() <= before * (1.0 + 1e-9), "seed {}", case.seed);
                 is_split
@@ -302,8 +323,8 @@ fn a_collapse_keeps_the_complex_valid_however_much_it_is_allowed() {
                 let hold = (round % 2 == 1).then_some(Hold::Spring(10.0));
                 let allowance =
                     Allowance { stray: 1.0, distortion: 1e9, improvement: 1.0, length: 100.0, hold };
-                let (vertex, other) = case.any_edge();
-                let is_gone = collapse(&mut case.complex, vertex, other, &allowance, &mut star);
+                let edge = case.any_edge();
+                let is_gone = collapse(&mut case.complex, edge, &allowance, &mut star).is_some();
                 is_gone.then(|| case.assert_valid());
                 is_gone
             };
@@ -337,25 +358,23 @@ fn a_flip_makes_no_simplex_worse_than_the_worst_and_no_boundary_stray() {
 }
 
 #[test]
-fn smoothing_and_compacting_keep_the_complex_valid() {
+fn smoothing_keeps_the_complex_valid() {
     struct Moves;
     impl Property for Moves {
         fn holds<const N: usize>(case: &mut Case<N>) -> usize {
             case.roughen();
             let cancellation = Cancellation::new();
             let try_one = |_: &usize| {
-                let (vertex, _) = case.any_edge();
+                let vertex = case.any_edge()[0].vertex;
                 let before = case.complex.vertex(vertex).position;
-                Improver::new(&mut case.complex, case.boundaries, &cancellation, 1.0, 0.5).smooth(vertex, 4);
+                let standard = standard(case.boundaries, &cancellation);
+                let mut star = standard.star();
+                star.gather(&case.complex, vertex);
+                standard.smooth(&mut case.complex, &star, vertex, 4);
                 case.assert_valid();
                 case.complex.vertex(vertex).position != before
             };
-            let count = (0..30).filter(try_one).count();
-            let before = case.grain_volumes();
-            case.complex.compact();
-            case.assert_valid();
-            assert!(agree(&case.grain_volumes(), &before, 1e-12));
-            count
+            (0..30).filter(try_one).count()
         }
     }
     for_every_seed::<Moves>(100);
@@ -366,16 +385,18 @@ fn every_stage_keeps_the_complex_valid_and_the_last_gives_the_volumes_back() {
     struct Stages;
     impl Property for Stages {
         fn holds<const N: usize>(case: &mut Case<N>) -> usize {
-            let (cancellation, mut had_moved) = (Cancellation::new(), false);
+            let (cancellation, mut had_moved, case_volumes) = (Cancellation::new(), false, case.volumes);
             for stage in 0..3 {
                 had_moved = !agree(&case.grain_volumes(), case.volumes, 1e-6);
-                let mut improver = Improver::new(&mut case.complex, case.boundaries, &cancellation, 1.0, 0.5);
-                match stage {
-                    0 => improver.shape(),
-                    1 => improver.repair(8),
-                    _ => improver.restore_volumes(case.volumes, 1e-10),
-                }
-                .unwrap();
+                let standard = standard(case.boundaries, &cancellation);
+                case.change(|mesh| {
+                    match stage {
+                        0 => resize(mesh, &standard),
+                        1 => repair(mesh, &standard, 8),
+                        _ => restore_volumes(mesh, &standard, case_volumes, 1e-10, 40).map(drop),
+                    }
+                    .unwrap()
+                });
                 case.assert_valid();
             }
             assert!(agree(&case.grain_volumes(), case.volumes, 1e-9), "seed {}", case.seed);
@@ -383,4 +404,45 @@ fn every_stage_keeps_the_complex_valid_and_the_last_gives_the_volumes_back() {
         }
     }
     for_every_seed::<Stages>(5);
+}
+
+#[test]
+fn patches_that_are_worked_on_apart_still_fit_together() {
+    struct Patches;
+    impl Property for Patches {
+        fn holds<const N: usize>(case: &mut Case<N>) -> usize {
+            if case.seed % 8 != 5 {
+                return 0;
+            }
+            let (cancellation, with_rims) = (Cancellation::new(), AtomicUsize::new(0));
+            let standard = standard(case.boundaries, &cancellation);
+            case.change(|mesh| {
+                Arc::make_mut(&mut mesh.parts).iter_mut().for_each(|part| part.size = [0.012, 0.06][N - 3]);
+                resize(mesh, &standard).unwrap();
+                mesh.vertices.iter_mut().for_each(|vertex| vertex.is_stirred = true);
+                in_patches(mesh, 0, 1, |patch| {
+                    with_rims.fetch_add(
+                        usize::from(patch.vertices.iter().any(|vertex| vertex.is_frozen)),
+                        Ordering::Relaxed,
+                    );
+                    Ok(())
+                })
+                .unwrap();
+            });
+            case.assert_valid();
+            let longest = |simplex: &Simplex<N>| {
+                Simplex::<N>::edges()
+                    .iter()
+                    .map(|&[a, b]| case.complex.relative_length(simplex.corners[a], simplex.corners[b]))
+                    .fold(0.0, f64::max)
+            };
+            assert!(
+                case.complex.simplices().all(|simplex| longest(simplex) < 2.7),
+                "seed {}: an edge was left frozen",
+                case.seed
+            );
+            with_rims.into_inner()
+        }
+    }
+    for_every_seed::<Patches>(4);
 }

@@ -1,14 +1,17 @@
 //! From the torus to a mesh in space, with each image of a vertex as a node of its own.
 
+use rayon::prelude::*;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde::Serialize;
-use smallvec::SmallVec;
 
-use crate::base::GrainId;
+use super::volumes::{Touch, touches};
 use crate::mesh::elements::{Layout, Mesh};
 use crate::mesh::image::Image;
 use crate::mesh::shape::Shape;
-use crate::simplices::{Boundaries, Complex, Corner, Periods, stray_of_vertex};
+use crate::simplices::{Boundaries, Corner, Periods, Regions, Simplex, Simplices, stray_at};
 
 /// How far the vertices on grain boundaries are from the exact cells.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -23,74 +26,81 @@ pub struct Movement {
 }
 
 pub fn boundary_movement<const N: usize>(
-    complex: &Complex<N>,
+    mesh: &mut Simplices<N>,
     boundaries: &dyn Boundaries,
-    diameter_of: impl Fn(GrainId) -> f64,
+    diameters: &[f64],
 ) -> Movement {
+    Arc::make_mut(&mut mesh.parts).iter_mut().for_each(|part| part.swelling = 0.0);
     let (boundaries, nudge) = boundaries.before_nudge().unwrap_or((boundaries, 0.0));
-    let (mut movement, mut count) = (Movement { nudge, ..Movement::default() }, 0.0);
-    for vertex in complex.vertex_ids() {
-        let grains: SmallVec<[GrainId; 64]> =
-            complex.around(Corner::home(vertex)).map(|local| complex.grain(local.region.part)).collect();
-        if grains.iter().any(|&grain| grain != grains[0]) {
-            let (stray, smallest) = (
-                stray_of_vertex(complex, boundaries, vertex),
-                grains.iter().map(|&grain| diameter_of(grain)).fold(f64::INFINITY, f64::min),
-            );
-            count += 1.0;
-            movement.mean += (stray - movement.mean) / count;
-            movement.max = movement.max.max(stray);
-            movement.max_over_diameter = movement.max_over_diameter.max(stray / smallest);
-        }
+    let of_vertex = |same: &[Touch]| {
+        let (own, regions): (_, Regions) =
+            (mesh.vertex(same[0].vertex), same.iter().map(|touch| touch.region).collect());
+        let grains = || regions.iter().map(|region| mesh.grain(region.part));
+        let smallest = grains().map(|grain| diameters[grain]).fold(f64::INFINITY, f64::min);
+        (grains().min() != grains().max())
+            .then(|| (stray_at(mesh, boundaries, &regions, (&own.position, own.size)), smallest))
+    };
+    let strays: Vec<(f64, f64)> =
+        touches(mesh).par_chunk_by(|a, b| a.vertex == b.vertex).filter_map(of_vertex).collect();
+    let mut movement = Movement { nudge, ..Movement::default() };
+    for &(stray, smallest) in &strays {
+        movement.mean += stray / strays.len() as f64;
+        (movement.max, movement.max_over_diameter) =
+            (movement.max.max(stray), movement.max_over_diameter.max(stray / smallest));
     }
     movement
 }
 
 /// Elements come grain by grain. Of a vertex's images, the lowest is the primary node.
-pub fn unfold<const N: usize>(complex: Complex<N>, is_cut_to_box: bool) -> Mesh {
-    let (mut nodes, mut images) = (Vec::with_capacity(complex.vertices.len()), Vec::new());
-    let (mut periods_of_nodes, mut first_node) =
-        (Vec::with_capacity(complex.vertices.len()), Vec::with_capacity(complex.vertices.len()));
-    for vertex in complex.vertex_ids() {
-        let mut frames: SmallVec<[Periods; 64]> =
-            complex.around(Corner::home(vertex)).map(|local| local.region.frame).collect();
-        frames.sort_unstable();
-        frames.dedup();
-        let primary = nodes.len() as u32;
-        first_node.push(primary);
-        for &periods in &frames {
-            if periods != frames[0] {
-                images.push(Image {
-                    node: nodes.len() as u32,
-                    primary,
-                    shift: (periods - frames[0]).shift(),
-                });
+pub fn unfold<const N: usize>(mesh: Simplices<N>, is_cut_to_box: bool) -> Mesh {
+    let mut runs: Vec<&[Simplex<N>]> = mesh.par_runs().collect();
+    runs.par_sort_by_key(|run| mesh.grain(run[0].part));
+    let count = runs.iter().map(|run| run.len()).sum();
+    let (mut nodes, mut connectivity, mut grains) =
+        (Vec::with_capacity(mesh.vertices.len()), Vec::with_capacity(N * count), Vec::with_capacity(count));
+    let (mut at_home, mut away) = (vec![u32::MAX; mesh.vertices.len()], FxHashMap::default());
+    for run in runs {
+        grains.resize(grains.len() + run.len(), mesh.grain(run[0].part));
+        for &corner in run.iter().flat_map(|simplex| &simplex.corners) {
+            let node = if corner.periods == Periods::default() {
+                &mut at_home[corner.vertex]
+            } else {
+                away.entry(corner).or_insert(u32::MAX)
+            };
+            if *node == u32::MAX {
+                *node = nodes.len() as u32;
+                nodes.push(mesh.position(corner));
             }
-            nodes.push(complex.position(Corner { vertex, periods }));
-            periods_of_nodes.push(periods);
+            connectivity.push(*node);
         }
     }
-    let node_of = |corner: Corner| {
-        (first_node[corner.vertex]..).find(|&node| periods_of_nodes[node as usize] == corner.periods)
-    };
-    let mut elements: Vec<(GrainId, [u32; N])> = complex
-        .simplices()
-        .map(|simplex| {
-            (complex.grain(simplex.part), simplex.corners.map(|corner| node_of(corner).unwrap_or(0)))
-        })
-        .collect();
-    elements.sort_by_key(|element| element.0);
+    let homes = away
+        .keys()
+        .map(|corner| (Corner::home(corner.vertex), at_home[corner.vertex]))
+        .filter(|entry| entry.1 != u32::MAX);
+    let mut copies: Vec<(Corner, u32)> =
+        homes.chain(away.iter().map(|(&corner, &node)| (corner, node))).collect();
+    copies.sort_unstable();
+    copies.dedup();
+    let mut images = Vec::new();
+    for same in copies.chunk_by(|a, b| a.0.vertex == b.0.vertex) {
+        images.extend(same[1..].iter().map(|&(corner, node)| Image {
+            node,
+            primary: same[0].1,
+            shift: (corner.periods - same[0].0.periods).shift(),
+        }));
+    }
+    images.sort_unstable_by_key(|image| image.node);
+    let (shape, layout) =
+        (if N == 3 { Shape::Tri } else { Shape::Tet }, Layout::Listed { nodes, connectivity });
     Mesh {
-        shape: if N == 3 { Shape::Tri } else { Shape::Tet },
+        shape,
         order: 1,
-        grains: elements.iter().map(|element| element.0).collect(),
-        layout: Layout::Listed {
-            nodes,
-            connectivity: elements.iter().flat_map(|element| element.1).collect(),
-        },
+        grains,
+        layout,
         images,
         is_cut_to_box,
         void_facets: Vec::new(),
-        domain: complex.domain,
+        domain: mesh.domain,
     }
 }

@@ -6,6 +6,9 @@ use smallvec::SmallVec;
 use crate::geometry::{BoxSide, Vec3, WallSet};
 use crate::mesh::elements::{Facet, MAX_NODES, Mesh};
 
+/// Elements to a parallel task.
+const BLOCK: usize = 1 << 11;
+
 impl Facet {
     /// The corners of a facet, counter-clockwise from outside, and then its mid-side nodes.
     pub fn nodes(self, mesh: &Mesh) -> Vec<u32> {
@@ -60,16 +63,7 @@ impl Facet {
 /// The facets whose corners pass a test, with those corners sorted.
 pub fn facets_where(mesh: &Mesh, test: impl Fn(&[u32]) -> bool + Sync) -> Vec<([u32; 4], Facet)> {
     let add_element = |mut found: Vec<_>, element: u32| {
-        let mut buffer = [0; MAX_NODES];
-        let nodes = mesh.element(element as usize, &mut buffer);
-        for (places, side) in mesh.shape.sides().iter().zip(0..) {
-            let mut corners = [u32::MAX; 4];
-            corners.iter_mut().zip(*places).for_each(|(slot, &place)| *slot = nodes[place]);
-            if test(&corners[..places.len()]) {
-                corners.sort_unstable();
-                found.push((corners, Facet { element, side }));
-            }
-        }
+        add_facets(mesh, element, &test, &mut found);
         found
     };
     (0..mesh.element_count() as u32).into_par_iter().fold(Vec::new, add_element).flatten_iter().collect()
@@ -95,17 +89,53 @@ pub fn side_nodes(mesh: &Mesh) -> Vec<(u32, WallSet)> {
     all.map(|node| (node, sides_at(mesh, node))).filter(|(_, sides)| !sides.is_empty()).collect()
 }
 
-/// Visits each side of the mesh, with the facets that lie on it.
-pub fn for_each_side(mesh: &Mesh, mut visit: impl FnMut(&[Facet])) {
-    // In slices by the sum of their corners, so that a large mesh needs little more memory.
-    let slices = mesh.element_count().div_ceil(1 << 15).min(8) as u32;
-    for slice in 0..slices {
-        let mut facets = facets_where(mesh, |corners| {
-            corners.iter().fold(0, |sum: u32, &node| sum.wrapping_add(node)) % slices == slice
-        });
-        facets.par_sort_unstable();
-        for same in facets.chunk_by(|a, b| a.0 == b.0) {
-            visit(&same.iter().map(|entry| entry.1).collect::<SmallVec<[Facet; 2]>>());
+/// Visits the sides of the mesh, with the facets that lie on each. If `skips_inner`, most of those between two elements of one grain are left out.
+pub fn for_each_side(mesh: &Mesh, skips_inner: bool, mut visit: impl FnMut(&[Facet])) {
+    // Most sides lie within a block, where they are paired in the cache.
+    let of_block = |block: usize| {
+        let mut facets = Vec::with_capacity(BLOCK * mesh.shape.sides().len());
+        (block * BLOCK..mesh.element_count().min((block + 1) * BLOCK))
+            .for_each(|element| add_facets(mesh, element as u32, |_| true, &mut facets));
+        let key = |entry: &([u32; 4], Facet)| bytemuck::cast::<_, u128>(entry.0);
+        facets.sort_unstable_by_key(key);
+        let (mut pairs, mut rest) = (Vec::new(), Vec::new());
+        for same in facets.chunk_by(|a, b| key(a) == key(b)) {
+            match same {
+                [(_, a), (_, b)]
+                    if skips_inner && mesh.grains[a.element as usize] == mesh.grains[b.element as usize] => {}
+                &[(_, a), (_, b)] => pairs.push([a.min(b), a.max(b)]),
+                _ => rest.extend_from_slice(same),
+            }
+        }
+        (pairs, rest)
+    };
+    let (blocks, mut unpaired) = (mesh.element_count().div_ceil(BLOCK), Vec::new());
+    for first in (0..blocks).step_by(256) {
+        for (pairs, rest) in
+            (first..blocks.min(first + 256)).into_par_iter().map(of_block).collect::<Vec<_>>()
+        {
+            pairs.iter().for_each(|pair| visit(pair));
+            unpaired.extend(rest);
+        }
+    }
+    unpaired.par_sort_unstable();
+    for same in unpaired.chunk_by(|a, b| a.0 == b.0) {
+        visit(&same.iter().map(|entry| entry.1).collect::<SmallVec<[Facet; 2]>>());
+    }
+}
+
+#[inline]
+fn add_facets(mesh: &Mesh, element: u32, test: impl Fn(&[u32]) -> bool, found: &mut Vec<([u32; 4], Facet)>) {
+    let mut buffer = [0; MAX_NODES];
+    let nodes = mesh.element(element as usize, &mut buffer);
+    for (places, side) in mesh.shape.sides().iter().zip(0..) {
+        let mut corners = [u32::MAX; 4];
+        corners.iter_mut().zip(*places).for_each(|(slot, &place)| *slot = nodes[place]);
+        if test(&corners[..places.len()]) {
+            for [a, b] in [[0, 1], [2, 3], [0, 2], [1, 3], [1, 2]] {
+                (corners[a], corners[b]) = (corners[a].min(corners[b]), corners[a].max(corners[b]));
+            }
+            found.push((corners, Facet { element, side }));
         }
     }
 }

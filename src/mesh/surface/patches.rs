@@ -90,7 +90,7 @@ fn pairs_by_shift(mut keyed: Vec<((PeriodicKey, Shift), Facet)>) -> BTreeMap<Shi
 
 /// Visits each two facets that lie against one another, with the shift from the first to the second.
 pub fn for_each_joint(mesh: &Mesh, mut visit: impl FnMut([Facet; 2], Shift)) {
-    for_each_side(mesh, |same| {
+    for_each_side(mesh, false, |same| {
         if let &[a, b] = same {
             visit([a, b], [0; 3])
         }

@@ -15,7 +15,7 @@ pub fn wall_nodes(mesh: &Mesh) -> BTreeMap<String, Vec<u32>> {
         return BTreeMap::new();
     }
     let mut outer = Vec::new();
-    for_each_side(mesh, |same| outer.extend(same.first().filter(|_| same.len() == 1)));
+    for_each_side(mesh, true, |same| outer.extend(same.first().filter(|_| same.len() == 1)));
     let on_box: BTreeSet<Facet> = patches(mesh)
         .into_iter()
         .filter(|patch| patch.name != ALL_WALLS)

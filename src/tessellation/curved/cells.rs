@@ -166,7 +166,7 @@ impl Tessellation for CurvedCells {
     }
 
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
-        mesh_field(self, &self.diagram.tree.domain, request).map(Some)
+        mesh_field(self, &self.diagram.tree.domain, request)
     }
 
     fn definition(&self, grain: GrainId) -> Definition {
@@ -196,7 +196,7 @@ impl Boundaries for &CurvedCells {
     fn tangent(&self, pair: [GrainId; 2], point: &Vec3, _: f64) -> Option<HalfSpace> {
         bisector(
             &self.diagram.tree,
-            pair.map(|grain| (self.site_of[grain] as usize, self.cell(grain).centroid)),
+            pair.map(|grain| (self.site_of[grain] as usize, &self.cell(grain).frame)),
             point,
         )
     }
@@ -204,7 +204,7 @@ impl Boundaries for &CurvedCells {
 
 impl GrainField for &CurvedCells {
     fn label(&self, point: &Vec3) -> GrainId {
-        self.grain_of[self.locator().find(&self.diagram.tree, point, 0).0]
+        self.grain_of[self.locator().site_at(&self.diagram.tree, point)]
     }
 
     /// A cell need not hold its centroid, so points ever further from that are tried.

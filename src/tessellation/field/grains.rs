@@ -10,8 +10,8 @@ use crate::tessellation::interface::FirstMeshRequest;
 /// Two boundaries whose normals agree by more than this cosine have a thin sheet between them.
 const PARALLEL: f64 = 0.85;
 /// How far a boundary may leave its tangent over half an edge, in edge lengths. A ball then has
-/// edges of 0.64 radii.
-const SAG: f64 = 0.08;
+/// edges under half its radius.
+const SAG: f64 = 0.06;
 /// A feature of a boundary may shorten its grains' edges by at most this factor, in 2D and in 3D.
 const MOST_REFINEMENT: [f64; 2] = [10.0, 2.5];
 const MOST_SAMPLES: f64 = 64.0;
@@ -47,6 +47,8 @@ pub struct Sampler<'a> {
     pub field: &'a dyn GrainField,
     pub domain: Domain,
     pub request: &'a FirstMeshRequest<'a>,
+    /// For each grain: 1, or less where the lattice must be closer than the edges will be.
+    pub closeness: Vec<f64>,
 }
 
 impl Sampler<'_> {
@@ -61,12 +63,19 @@ impl Sampler<'_> {
             .fold(f64::INFINITY, |a, &b| a.min(b))
     }
 
-    /// The shortest that their boundary may make it.
+    /// The spacing of the lattice there.
+    pub fn spacing(&self, pair: [GrainId; 2]) -> f64 {
+        pair.iter()
+            .filter_map(|grain| Some(self.request.sizes.get(grain.index())? * self.closeness[*grain]))
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// The shortest that their boundary may make either.
     pub fn floor(&self, pair: [GrainId; 2]) -> f64 {
         let of_part =
             |grain: &GrainId| Some(self.request.sizes.get(grain.index())? * self.field.smallest_part(*grain));
         let least = pair.iter().filter_map(of_part).fold(f64::INFINITY, f64::min);
-        (least / MOST_REFINEMENT[self.domain.dim - 2]).max(self.request.shortest_edge).min(self.size(pair))
+        (least / MOST_REFINEMENT[self.domain.dim - 2]).max(self.request.shortest_edge).min(self.spacing(pair))
     }
 
     /// Where `grain` ends, between a share of the segment that is in it and one that is not.
@@ -106,7 +115,7 @@ impl Sampler<'_> {
 
     /// The edge length that follows a boundary near `point`: shorter where it curves, or where a grain is thin.
     pub fn size_on_boundary(&self, pair: [GrainId; 2], point: Vec3) -> f64 {
-        let (mut size, floor) = (self.size(pair), self.floor(pair));
+        let (mut size, floor) = (self.size(pair).min(2.0 * self.spacing(pair)), self.floor(pair));
         let Some((normal, ahead)) = self.field.tangent(pair, &point, size) else { return size };
         let point = point + normal * ahead.clamp(-size, size);
         while size > floor && !self.is_followed(pair, point, normal, size) {

@@ -1,25 +1,22 @@
-//! A regular mesh of the domain, all of one part that is no grain.
+//! A plain mesh of the domain, before it has grains.
 
-use crate::base::{GrainId, PartId, VertexId};
+use crate::base::{PartId, Purpose, Random, Result, VertexId};
 use crate::geometry::{BoxSide, Domain, Vec3, WallSet, grid_sites};
-use crate::simplices::{Complex, Corner, GrainPart, Local, Periods, Region, determinant, split_within};
-use crate::tessellation::interface::FirstMeshRequest;
+use crate::simplices::{Corner, Periods, Simplex, Simplices, Vertex, determinant};
+use crate::tessellation::interface::{FirstMesh, FirstMeshRequest};
+use crate::tessellation::laguerre::cone_voronoi_cells;
 
 /// The orders in which a simplex of a cube goes along the axes, from one corner to the opposite one (Kuhn, 1960).
 const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [1, 0, 2], [0, 2, 1], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
-/// A vertex this near a wall, as a share of the box, is on it.
-const ON_WALL: f64 = 1e-10;
-/// A vertex that is within this share of an edge from a wall goes there, which saves a sliver.
-const SNAP: f64 = 0.3;
 
-/// Cubes of about this side, cut to the domain's walls.
-pub fn lattice<const N: usize>(domain: &Domain, side: f64, request: &FirstMeshRequest) -> Complex<N> {
+/// Cubes of about this side, in a domain that is a box.
+pub fn lattice<const N: usize>(domain: &Domain, side: f64, request: &FirstMeshRequest) -> Simplices<N> {
     let cells = [0, 1, 2].map(|axis| {
         ((domain.size[axis] / side).ceil() as usize).max(if domain.periodic[axis] { 3 } else { 0 })
     });
     let nodes = [0, 1, 2].map(|axis| cells[axis] + usize::from(!domain.periodic[axis]));
-    let mut complex = Complex::new(domain.clone(), request.longest_edge);
-    complex.parts.push(GrainPart { grain: GrainId::NONE, periods: None, size: f64::INFINITY });
+    let mut mesh = Simplices::new(domain.clone(), request.longest_edge);
+
     for node in grid_sites(nodes) {
         let has_walls = |&axis: &usize| request.is_cut_to_box || !domain.periodic[axis];
         let sides = (0..domain.dim).filter(has_walls).flat_map(BoxSide::pair);
@@ -29,7 +26,7 @@ pub fn lattice<const N: usize>(domain: &Domain, side: f64, request: &FirstMeshRe
             .collect();
         let position =
             Vec3::from_fn(|axis, _| domain.size[axis] * (node[axis] as f64 / cells[axis].max(1) as f64));
-        complex.add_vertex(position, walls, f64::INFINITY);
+        mesh.add_vertex(Vertex::new(position, walls, f64::INFINITY));
     }
     let corner = |node: [usize; 3]| {
         let [x, y, z] = [0, 1, 2].map(|axis| node[axis] % nodes[axis]);
@@ -43,64 +40,34 @@ pub fn lattice<const N: usize>(domain: &Domain, side: f64, request: &FirstMeshRe
             let mut corners: [Corner; N] = std::array::from_fn(|steps| {
                 corner([0, 1, 2].map(|axis| cell[axis] + usize::from(order[..steps].contains(&axis))))
             });
-            if determinant(&complex.points(&corners)) < 0.0 {
+            if determinant(&mesh.points(&corners)) < 0.0 {
                 corners.swap(0, 1);
             }
-            complex.insert(corners, Region { part: PartId::new(0), frame: Periods::default() });
+            mesh.list.push(Simplex { corners, part: PartId::new(0) });
         }
     }
-    (0..domain.walls.len()).for_each(|wall| cut_by_wall(&mut complex, wall));
-    complex
+    mesh
 }
 
-fn cut_by_wall<const N: usize>(complex: &mut Complex<N>, wall: usize) {
-    let ((normal, offset), tolerance) = (complex.domain.walls[wall], ON_WALL * complex.domain.size.max());
-    let height =
-        |complex: &Complex<N>, vertex: VertexId| normal.dot(&complex.vertex(vertex).position) - offset;
-    let (mut ends, mut crossing) = (Vec::new(), Vec::new());
-    for above in complex.vertex_ids().filter(|&vertex| height(complex, vertex) > tolerance) {
-        complex.neighbours(above, &mut ends);
-        crossing.extend(ends.iter().map(|&below| [Corner::home(above), below]));
-    }
-    let share = |complex: &Complex<N>, edge: [Corner; 2]| {
-        let [above, below] = edge.map(|end| height(complex, end.vertex));
-        (above > tolerance && below < -tolerance).then(|| above / (above - below))
+/// Cones in Voronoi cells that are about this wide, which follow any walls. `None` if another attempt is needed.
+pub fn cones(domain: &Domain, width: f64, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'static>>> {
+    let (cells, mut random) = (
+        [0, 1, 2].map(|axis| ((domain.size[axis] / width).ceil() as usize).max(1)),
+        Random::new(0, Purpose::Nudges, request.attempt),
+    );
+    let jittered = |site: [usize; 3]| {
+        Vec3::from_fn(|axis, _| {
+            domain.size[axis] * (site[axis] as f64 + 0.2 + 0.6 * random.unit()) / cells[axis] as f64
+        })
     };
-    for &[above, below] in &crossing {
-        match share(complex, [above, below]) {
-            Some(along) if along < SNAP => slide(complex, above, below, along),
-            Some(along) if along > 1.0 - SNAP => slide(complex, below, above, 1.0 - along),
-            _ => {}
-        }
+    let mut generators: Vec<Vec3> =
+        grid_sites(cells).map(jittered).filter(|point| domain.is_within_walls(point)).collect();
+    if generators.is_empty() {
+        generators.push(domain.inner_point());
     }
-    for edge in crossing {
-        if let Some(along) = share(complex, edge) {
-            split_within(complex, &edge, &[1.0 - along, along]);
-        }
-    }
-    for vertex in complex.vertex_ids() {
-        if height(complex, vertex) > tolerance {
-            complex.vertex(vertex).simplices.clone().into_iter().for_each(|id| complex.remove(id));
-        } else if height(complex, vertex) >= -tolerance {
-            complex.vertices[vertex].walls = complex.vertex(vertex).walls | WallSet::plane(wall);
-        }
-    }
-    // A simplex with every corner on the wall is flat, so none is left outside.
-    complex.compact();
-}
-
-/// Moves a vertex along an edge, unless it would leave a wall or crush a simplex.
-fn slide<const N: usize>(complex: &mut Complex<N>, from: Corner, to: Corner, along: f64) {
-    let step = (complex.position(to) - complex.position(from)) * along;
-    let is_kept = |local: Local<N>| {
-        let mut points = complex.points(&local.corners);
-        let before = determinant(&points);
-        points[0] += step;
-        determinant(&points) > 0.4 * before
-    };
-    if complex.shared_walls(from, to) == complex.vertex(from.vertex).walls
-        && complex.around(from).all(is_kept)
-    {
-        complex.vertices[from.vertex].position += step;
-    }
+    cone_voronoi_cells(
+        domain,
+        &generators,
+        &FirstMeshRequest { sizes: &vec![0.6 * width; generators.len()], ..*request },
+    )
 }

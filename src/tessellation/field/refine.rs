@@ -9,62 +9,85 @@ use smallvec::SmallVec;
 use super::grains::Sampler;
 use crate::base::{GrainId, Result, SimplexId, VertexId};
 use crate::geometry::{Nearby, Vec3, bounding_box};
-use crate::simplices::{Complex, Corner, determinant, split_within};
+use crate::simplices::{Complex, Corner, determinant, split};
 
-/// An edge longer than this many times its size is halved. The vertices are then about as many as the finished mesh has.
+/// An edge longer than so many times its size is halved: by the size of its grains, and by that of a
+/// boundary that it crosses. The vertices are then somewhat fewer than the finished mesh has.
+pub const LONG_IN_GRAINS: f64 = 2.3;
 const LONG: f64 = 1.9;
 /// How often the simplex around a witness may be split, before its grain is given up.
 const MOST_SPLITS: usize = 400;
 
 /// A mesh whose vertices have grains.
 pub struct Labelled<'a, const N: usize> {
-    pub complex: &'a mut Complex<N>,
-    pub sampler: &'a Sampler<'a>,
+    pub complex: Complex<N>,
+    pub sampler: Sampler<'a>,
     pub labels: Vec<GrainId>,
     /// The vertices that stand for the witnesses.
     pub anchors: Vec<VertexId>,
 }
 
 impl<'a, const N: usize> Labelled<'a, N> {
-    pub fn new(complex: &'a mut Complex<N>, sampler: &'a Sampler<'a>) -> Self {
+    pub fn new(complex: Complex<N>, sampler: Sampler<'a>) -> Self {
         let labels = complex.vertices.par_iter().map(|vertex| sampler.label(vertex.position)).collect();
         Self { complex, sampler, labels, anchors: Vec::new() }
     }
 
-    /// `fineness` is 1, or less for a closer lattice.
-    pub fn refine(&mut self, fineness: f64) -> Result<()> {
-        let examined = self.refine_edges(0, fineness)?;
+    pub fn refine(&mut self) -> Result<()> {
+        self.refine_edges(self.complex.vertex_ids().collect())?;
+        let known = self.labels.len();
         self.find_witnesses();
-        self.refine_edges(examined, fineness).map(drop)
+        self.refine_edges(self.complex.vertex_ids().skip(known).collect())
     }
 
-    /// Looks at the edges of the vertices from `first` on, and at those that come of that. Returns how many vertices there are then.
-    fn refine_edges(&mut self, mut first: usize, fineness: f64) -> Result<usize> {
-        while first < self.labels.len() {
+    /// Halves the spacing in some grains, which the flags name.
+    pub fn refine_grains(&mut self, are_coarse: &[bool]) -> Result<()> {
+        self.sampler
+            .closeness
+            .iter_mut()
+            .zip(are_coarse)
+            .filter(|entry| *entry.1)
+            .for_each(|(share, _)| *share *= 0.5);
+        self.refine_edges(
+            self.complex
+                .vertex_ids()
+                .filter(|&vertex| are_coarse.get(self.labels[vertex].index()) == Some(&true))
+                .collect(),
+        )
+    }
+
+    /// Looks at the edges of some vertices, which come in order, and at those that come of that.
+    fn refine_edges(&mut self, mut vertices: Vec<VertexId>) -> Result<()> {
+        while !vertices.is_empty() {
             self.sampler.request.cancellation.check()?;
-            let long_edges = |ends: &mut Vec<Corner>, vertex: VertexId| {
+            let mut are_listed = vec![false; self.labels.len()];
+            vertices.iter().for_each(|&vertex| are_listed[vertex] = true);
+            let long_edges = |ends: &mut Vec<Corner>, &vertex: &VertexId| {
                 self.complex.neighbours(vertex, ends);
-                let edges =
-                    ends.iter().filter(|end| end.vertex < vertex).map(|&end| [Corner::home(vertex), end]);
-                edges.filter(|&edge| self.is_long(edge, fineness)).collect::<SmallVec<[_; 4]>>()
+                let edges = ends
+                    .iter()
+                    .filter(|end| end.vertex < vertex || !are_listed[end.vertex])
+                    .map(|&end| [Corner::home(vertex), end]);
+                edges.filter(|&edge| self.is_long(edge)).collect::<SmallVec<[_; 4]>>()
             };
-            let vertices = VertexId::par_all(self.labels.len()).skip(first);
-            let edges: Vec<[Corner; 2]> = vertices.map_init(Vec::new, long_edges).flatten_iter().collect();
-            first = self.labels.len();
+            let edges: Vec<[Corner; 2]> =
+                vertices.par_iter().map_init(Vec::new, long_edges).flatten_iter().collect();
             for edge in edges {
                 while self.split_towards(edge).is_some() {}
             }
+            vertices = self.complex.vertex_ids().skip(are_listed.len()).collect();
         }
-        Ok(first)
+        Ok(())
     }
 
-    fn is_long(&self, edge: [Corner; 2], fineness: f64) -> bool {
+    fn is_long(&self, edge: [Corner; 2]) -> bool {
         let (sampler, ends, start) =
-            (self.sampler, edge.map(|end| self.labels[end.vertex]), self.complex.position(edge[0]));
+            (&self.sampler, edge.map(|end| self.labels[end.vertex]), self.complex.position(edge[0]));
         let span = self.complex.position(edge[1]) - start;
-        let length = span.norm() / fineness;
+        let length = span.norm();
         let joins_two = ends[0] != ends[1] && !ends.contains(&GrainId::NONE);
-        if length > LONG * sampler.size(ends) || joins_two && sampler.field.keeps_grains_apart() {
+        if length > LONG_IN_GRAINS * sampler.spacing(ends) || joins_two && sampler.field.keeps_grains_apart()
+        {
             return true;
         }
         let found: SmallVec<[_; 4]> = sampler
@@ -97,14 +120,16 @@ impl<'a, const N: usize> Labelled<'a, N> {
     fn split_towards(&mut self, mut edge: [Corner; 2]) -> Option<VertexId> {
         loop {
             let around = self.complex.around_edge(edge[0], edge[1]);
-            let (square, longest) =
-                around.map(|local| self.longest_edge(&local.corners)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+            let (square, longest) = around
+                .iter()
+                .map(|local| self.longest_edge(&local.corners))
+                .max_by(|a, b| a.0.total_cmp(&b.0))?;
             if square <= 1.01 * self.square(edge) {
                 break;
             }
             edge = longest;
         }
-        let middle = split_within(self.complex, &edge, &[0.5; 2]);
+        let middle = split(&mut self.complex, edge, 0.5)?.vertex;
         self.labels.push(self.sampler.label(self.complex.vertex(middle).position));
         Some(middle)
     }
@@ -166,7 +191,7 @@ impl<'a, const N: usize> Labelled<'a, N> {
             else {
                 break;
             };
-            let mut candidates = std::iter::once(&id).chain(&self.complex.vertex(middle).simplices);
+            let mut candidates = std::iter::once(&id).chain(self.complex.star(middle));
             id = candidates.find(|&&id| self.holds(id, point)).copied().unwrap_or(id);
         }
         true

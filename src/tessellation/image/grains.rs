@@ -7,17 +7,16 @@ use nalgebra::Matrix3;
 use rayon::prelude::*;
 
 use super::smooth::SmoothImage;
-use super::voxels::LabelImage;
 use crate::base::{GrainId, Result};
-use crate::folder::{
-    CellArray, Folder, OutputFile, VtkLabels, damaged, index_of_number, read_vti, write_image,
-};
+use crate::folder::{OutputFile, damaged, index_of_number};
 use crate::geometry::{BoxSide, Domain, Integrals, Polygons, Vec3, WallSet, axis_ratios, sphericity};
+use crate::input::{VtkLabels, read_vti};
 use crate::tessellation::field::mesh_field;
 use crate::tessellation::interface::{
     Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
 };
 use crate::tessellation::request::ShapeKind;
+use crate::tessellation::voxels::LabelImage;
 
 /// Voxels of one grain, side by side along x.
 #[derive(Clone, Copy)]
@@ -204,7 +203,6 @@ impl Tessellation for ImageGrains {
 
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
         mesh_field(SmoothImage::new(&self.domain, &self.image, self.runs.len()), &self.domain, request)
-            .map(Some)
     }
 
     fn definition(&self, grain: GrainId) -> Definition {
@@ -212,23 +210,14 @@ impl Tessellation for ImageGrains {
     }
 
     fn figures(&self) -> TessellationFigures {
-        TessellationFigures {
-            voxels: Some(self.image.cells),
-            ..TessellationFigures::of_kind(ShapeKind::Image)
-        }
+        TessellationFigures::of_kind(ShapeKind::Image)
+    }
+
+    fn image(&self) -> Option<(&LabelImage, Option<GrainId>)> {
+        Some((&self.image, self.unlabelled))
     }
 
     fn files(&self) -> Vec<OutputFile> {
         vec![OutputFile::Labels]
-    }
-
-    fn write_files(&self, folder: &mut Folder, _: &[OutputFile]) -> Result<()> {
-        let number = |grain: GrainId| if Some(grain) == self.unlabelled { 0 } else { grain.number() as i32 };
-        let array = CellArray::new("grain", "Int32", 1, |grain| number(grain).to_le_bytes());
-        let (dim, spacing) = (self.domain.dim, self.image.spacing(&self.domain));
-        let extent = [0, 1, 2].map(|axis| if axis < dim { self.image.cells[axis] } else { 0 });
-        folder.write(OutputFile::Labels, |out| {
-            write_image(out, extent, [0, 1, 2].map(|axis| spacing[axis % dim]), &self.image.grains, &[&array])
-        })
     }
 }

@@ -2,7 +2,5 @@
 
 mod grains;
 mod smooth;
-mod voxels;
 
 pub use grains::ImageGrains;
-pub use voxels::LabelImage;

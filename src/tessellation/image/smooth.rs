@@ -10,11 +10,11 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
 
-use super::voxels::LabelImage;
 use crate::base::GrainId;
 use crate::geometry::{BoxSide, Domain, HalfSpace, Vec3};
 use crate::simplices::Boundaries;
 use crate::tessellation::field::GrainField;
+use crate::tessellation::voxels::LabelImage;
 
 /// Rounds of smoothing, of the normals and then of the points. They reach about two voxels.
 const ROUNDS: usize = 8;

@@ -12,6 +12,7 @@ use crate::tessellation::field::{GrainField, imprint};
 use crate::tessellation::interface::{
     Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
 };
+use crate::tessellation::voxels::LabelImage;
 
 /// The inclusions are the last grains. The centroids and shapes of the others are those that they have beneath.
 pub struct WithInclusions {
@@ -120,15 +121,13 @@ impl Tessellation for WithInclusions {
 
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
         Ok(match self.beneath.first_mesh(request)? {
-            Some(FirstMesh::Triangles(mut complex, beneath)) => {
+            Some(FirstMesh::Triangles(mesh, beneath)) => {
                 let field = InclusionField { grains: self, beneath };
-                imprint(&mut complex, &field, request)?;
-                Some(FirstMesh::Triangles(complex, Box::new(field)))
+                Some(FirstMesh::Triangles(imprint(mesh, &field, request)?, Box::new(field)))
             }
-            Some(FirstMesh::Tetrahedra(mut complex, beneath)) => {
+            Some(FirstMesh::Tetrahedra(mesh, beneath)) => {
                 let field = InclusionField { grains: self, beneath };
-                imprint(&mut complex, &field, request)?;
-                Some(FirstMesh::Tetrahedra(complex, Box::new(field)))
+                Some(FirstMesh::Tetrahedra(imprint(mesh, &field, request)?, Box::new(field)))
             }
             None => None,
         })
@@ -166,6 +165,10 @@ impl Tessellation for WithInclusions {
         self.beneath.figures()
     }
 
+    fn image(&self) -> Option<(&LabelImage, Option<GrainId>)> {
+        self.beneath.image()
+    }
+
     fn files(&self) -> Vec<OutputFile> {
         self.beneath.files()
     }
@@ -182,8 +185,8 @@ struct InclusionField<'a> {
 }
 
 impl Boundaries for InclusionField<'_> {
-    fn add_planes(&self, part: PartId, point: &Vec3, planes: &mut Vec<HalfSpace>) {
-        self.beneath.add_planes(part, point, planes);
+    fn add_planes(&self, part: PartId, point: &Vec3, reach: f64, planes: &mut Vec<HalfSpace>) {
+        self.beneath.add_planes(part, point, reach, planes);
     }
 
     fn is_curved(&self) -> bool {

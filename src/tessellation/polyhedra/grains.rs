@@ -37,11 +37,16 @@ impl PolyhedralGrains {
     /// Or why the cells do not fill the domain.
     pub fn new(domain: Domain, outlines: Vec<Outline>) -> std::result::Result<Self, String> {
         let place = |mut outline: Outline| {
-            let origin = outline.vertices.first().copied().unwrap_or_default();
-            let sum = outline.integrals(domain.dim, origin);
-            let (centroid, shift) = domain.wrap(origin + sum.first / sum.volume);
+            let measure = |outline: &Outline| {
+                let origin = outline.vertices.first().copied().unwrap_or_default();
+                let sum = outline.integrals(domain.dim, origin);
+                (sum.volume, domain.wrap(origin + sum.first / sum.volume))
+            };
+            let (_, (_, shift)) = measure(&outline);
             outline.vertices.iter_mut().for_each(|vertex| *vertex -= domain.translation(shift));
-            (Hull::new(domain.dim, outline), (sum.volume, centroid))
+            // Measured again where it is stored, so that a folder that is read back gives the same digits.
+            let (volume, (centroid, _)) = measure(&outline);
+            (Hull::new(domain.dim, outline), (volume, centroid))
         };
         let (hulls, moments): (Vec<Hull>, Vec<(f64, Vec3)>) = outlines.into_par_iter().map(place).unzip();
         let is_sound = |(hull, (volume, _)): (&Hull, &(f64, Vec3))| {
@@ -56,8 +61,7 @@ impl PolyhedralGrains {
         let filled = precise_sum(moments.iter().map(|moment| moment.0)) / domain.volume();
         if (filled - 1.0).abs() > 1e-7 {
             return Err(format!(
-                "the cells fill {:.5} % of their domain, which must be convex and have flat walls",
-                100.0 * filled
+                "the cells must fill a convex domain with flat walls. They have {filled:.7} times the volume within their outer faces' planes"
             ));
         }
         let nearby = Nearby::new(&domain, hulls.iter().map(|hull| hull.bounds));
@@ -156,7 +160,7 @@ impl Tessellation for PolyhedralGrains {
     }
 
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
-        mesh_field(self, &self.domain, request).map(Some)
+        mesh_field(self, &self.domain, request)
     }
 
     fn definition(&self, grain: GrainId) -> Definition {

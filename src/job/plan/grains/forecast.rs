@@ -45,7 +45,11 @@ impl PlannedGrains {
                 domain: recipe.domain.clone(),
                 unit: recipe.unit,
                 kind: recipe.method.kind,
-                voxels: recipe.imported.as_ref().and_then(|(shapes, _)| shapes.figures().voxels),
+                voxels: recipe
+                    .imported
+                    .as_ref()
+                    .and_then(|(shapes, _)| shapes.image())
+                    .map(|(image, _)| image.cells),
                 phases: recipe.phases.iter().map(|recipe| recipe.phase.clone()).collect(),
                 grains: recipe.expected_volumes().count(),
                 cells_per_grain: recipe.method.cells_per_grain.unwrap_or(1.0),
@@ -55,7 +59,7 @@ impl PlannedGrains {
                 domain: stored.domain.clone(),
                 unit: stored.unit,
                 kind: stored.tessellation.figures().kind,
-                voxels: stored.tessellation.figures().voxels,
+                voxels: stored.tessellation.image().map(|(image, _)| image.cells),
                 phases: stored.phases.clone(),
                 grains: stored.grains.len(),
                 cells_per_grain: 1.0,

@@ -9,6 +9,7 @@ use crate::job::plan::grains::Forecast;
 use crate::job::spec::{Boundary, Format, JobSpec, MeshSpec, OutputSpec};
 use crate::load::{Load, LoadSpec};
 use crate::mesh::{ConformingOptions, MeshKind, Shape, VoxelGrid};
+use crate::tessellation::ShapeKind;
 
 pub struct Deliverables {
     /// The job with every default filled in, and absolute paths.
@@ -186,6 +187,9 @@ fn conforming_options(mesh: &MeshSpec, forecast: &Forecast) -> Result<Option<Con
         "this job is {dim}D, and takes voxel, {} or none",
         if dim == 2 { "tri, quad" } else { "tet, hex" }
     );
+    // Curved boundaries need more elements than flat ones, and in 2D they have them already.
+    let usual_size =
+        if dim == 3 && forecast.kind != ShapeKind::Laguerre { 0.8 * usual_size } else { usual_size };
     let size = mesh.size.unwrap_or(usual_size);
     require!(
         size <= 2.0,

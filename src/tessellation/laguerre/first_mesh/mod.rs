@@ -6,4 +6,4 @@ mod polygon;
 mod scaffold;
 mod slabs;
 
-pub use scaffold::cone_cells;
+pub use scaffold::{cone_cells, cone_voronoi_cells};

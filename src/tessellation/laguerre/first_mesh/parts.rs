@@ -24,15 +24,14 @@ impl ConvexParts {
 }
 
 impl Boundaries for ConvexParts {
-    fn add_planes(&self, part: PartId, point: &Vec3, planes: &mut Vec<HalfSpace>) {
+    fn add_planes(&self, part: PartId, point: &Vec3, reach: f64, planes: &mut Vec<HalfSpace>) {
         // The parts of inclusions come later, and have no planes.
-        planes.extend(
-            self.half_spaces
-                .get(part.index())
-                .into_iter()
-                .flatten()
-                .map(|(normal, offset)| (*normal, offset - normal.dot(point))),
-        );
+        for (normal, offset) in self.half_spaces.get(part.index()).map_or(&[][..], Vec::as_slice) {
+            let ahead = offset - normal.dot(point);
+            if ahead < reach {
+                planes.push((*normal, ahead));
+            }
+        }
     }
 
     fn before_nudge(&self) -> Option<(&dyn Boundaries, f64)> {

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::base::{CellId, VertexId};
 use crate::geometry::{BoxSide, CuttingPlane, HalfSpace, Label, Outline, Shift, Vec3, Wall, WallSet};
 use crate::laguerre::PowerDiagram;
-use crate::simplices::{Complex, Corner, Periods};
+use crate::simplices::{Corner, Periods, Simplices, Vertex};
 use crate::tessellation::laguerre::cells::LaguerreCells;
 
 /// Points this close, as a share of the box, are one vertex. Rounding is a million times less.
@@ -95,7 +95,7 @@ impl VertexFinder {
     /// The corner at `point`, with a new vertex if there is none.
     pub fn corner<const N: usize>(
         &mut self,
-        complex: &mut Complex<N>,
+        complex: &mut Simplices<N>,
         point: Vec3,
         is_cut_to_box: bool,
     ) -> Corner {
@@ -122,7 +122,7 @@ impl VertexFinder {
         let mut candidates = near.filter_map(|key| self.bins.get(&key)).flatten().copied();
         let found = candidates.find(|&vertex| (complex.vertex(vertex).position - position).amax() <= reach);
         let vertex = found.unwrap_or_else(|| {
-            let vertex = complex.add_vertex(position, walls, f64::INFINITY);
+            let vertex = complex.add_vertex(Vertex::new(position, walls, f64::INFINITY));
             self.bins.entry(bin_of(position)).or_default().push(vertex);
             vertex
         });

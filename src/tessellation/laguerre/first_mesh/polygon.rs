@@ -3,13 +3,17 @@
 use spade::{AngleLimit, ConstrainedDelaunayTriangulation, Point2, RefinementParameters, Triangulation};
 
 use crate::geometry::{Vec3, WallSet};
-use crate::simplices::{Complex, Corner};
+use crate::simplices::{Corner, Simplices, Vertex};
 
 /// A triangle with less area than this share of its longest edge squared has collinear corners.
 const FLAT: f64 = 1e-9;
 
-/// Triangles that turn the way the rim does, with edges of about the rim's size.
-pub fn fill_polygon<const N: usize>(complex: &mut Complex<N>, rim: &[Corner]) -> Vec<[Corner; 3]> {
+/// Triangles that turn the way the rim does, with edges of about the rim's size. Their corners are
+/// places among those of the rim, and then among the new vertices, which are in the frame of the rim's first.
+pub fn fill_polygon<const N: usize>(
+    complex: &Simplices<N>,
+    rim: &[Corner],
+) -> (Vec<[usize; 3]>, Vec<Vertex>) {
     let origin = complex.position(rim[0]);
     let mut points: Vec<Vec3> = rim.iter().map(|&corner| complex.position(corner) - origin).collect();
     let size = rim.iter().map(|corner| complex.vertex(corner.vertex).size).sum::<f64>() / rim.len() as f64;
@@ -25,15 +29,16 @@ pub fn fill_polygon<const N: usize>(complex: &mut Complex<N>, rim: &[Corner]) ->
         points.push(points.iter().sum::<Vec3>() / rim.len() as f64);
         (0..rim.len()).map(|at| [at, (at + 1) % rim.len(), rim.len()]).collect()
     });
-    let mut corners = rim.to_vec();
-    for offset in &points[rim.len()..] {
-        // A vertex on a periodic plane is kept on the low one, as the rim's first is.
-        let first = complex.vertex(rim[0].vertex).position;
-        let on_walls = |axis: usize, along: f64| if walls.bounds_axis(axis) { 0.0 } else { along };
-        let position = first + Vec3::from_fn(|axis, _| on_walls(axis, offset[axis]));
-        corners.push(Corner { vertex: complex.add_vertex(position, walls, size), periods: rim[0].periods });
-    }
-    triangles.iter().map(|triangle| triangle.map(|at| corners[at])).collect()
+    // A vertex on a periodic plane is kept on the low one, as the rim's first is.
+    let first = complex.vertex(rim[0].vertex).position;
+    let inner = |offset: &Vec3| {
+        Vertex::new(
+            first + Vec3::from_fn(|axis, _| if walls.bounds_axis(axis) { 0.0 } else { offset[axis] }),
+            walls,
+            size,
+        )
+    };
+    (triangles, points[rim.len()..].iter().map(inner).collect())
 }
 
 /// The refined constrained Delaunay triangulation, whose inner points are added to `points`.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::parts::ConvexParts;
 use crate::base::{GrainId, PartId, SimplexId, VertexId};
 use crate::geometry::Vec3;
-use crate::simplices::{Complex, Corner, GrainPart, Region, Star, split};
+use crate::simplices::{Complex, Corner, GrainPart, split};
 use crate::tessellation::laguerre::stack::Stack;
 
 /// A vertex this near a face, as a share of the thinnest slab, counts as on it.
@@ -26,7 +26,7 @@ fn simplices_of<const N: usize>(complex: &Complex<N>, part: PartId, seed: Vertex
     found
 }
 
-/// Divides a part among the slabs of its cell, whose generator is at `generator`.
+/// Divides a part among the slabs of its cell, whose generator is at `generator`. Each has a grain and a size.
 pub fn cut_into_slabs<const N: usize>(
     complex: &mut Complex<N>,
     boundaries: &mut ConvexParts,
@@ -34,13 +34,13 @@ pub fn cut_into_slabs<const N: usize>(
     seed: VertexId,
     stack: &Stack,
     generator: Vec3,
-    grain_of: impl Fn(usize) -> GrainId,
+    grain_of: impl Fn(usize) -> (GrainId, f64),
 ) {
     let base = stack.normal.dot(&generator);
     let height = |complex: &Complex<N>, corner: Corner| stack.normal.dot(&complex.position(corner)) - base;
     let thinnest =
         stack.heights.windows(2).map(|pair| pair[1] - pair[0]).fold(complex.parts[part].size, f64::min);
-    let mut star = Star::new(boundaries);
+
     for &face in &stack.heights {
         let mut crossing = Vec::new();
         for simplex in simplices_of(complex, part, seed).into_iter().filter_map(|id| complex.simplex(id)) {
@@ -57,7 +57,7 @@ pub fn cut_into_slabs<const N: usize>(
         crossing.dedup();
         for (below, above) in crossing {
             let along = (face - height(complex, below)) / (height(complex, above) - height(complex, below));
-            split(complex, below.vertex, above.seen_from(below), along, None, &mut star);
+            split(complex, [below, above], along);
         }
     }
     let first = complex.parts.len();
@@ -68,13 +68,18 @@ pub fn cut_into_slabs<const N: usize>(
             .into_iter()
             .chain(high.map(|high| (stack.normal, base + high)));
         boundaries.add_slab(part, &faces.collect::<Vec<_>>());
-        complex.parts.push(GrainPart { grain: grain_of(slab), ..complex.parts[part] });
+        let (grain, size) = grain_of(slab);
+        let own = GrainPart { grain, size, ..complex.parts[part] };
+        complex.add_part(own);
     }
     for id in simplices_of(complex, part, seed) {
         let Some(corners) = complex.simplex(id).map(|simplex| simplex.corners) else { continue };
         let slab =
             stack.slab_at(corners.iter().map(|&corner| height(complex, corner)).sum::<f64>() / N as f64);
-        complex.remove(id);
-        complex.insert(corners, Region { part: PartId::new(first + slab), frame: Default::default() });
+        complex.list[id].part = PartId::new(first + slab);
+        for corner in corners {
+            let vertex = &mut complex.vertices[corner.vertex];
+            vertex.size = vertex.size.min(1.5 * grain_of(slab).1);
+        }
     }
 }

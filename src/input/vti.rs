@@ -8,8 +8,8 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use quick_xml::events::{BytesStart, Event as Xml};
 
+use super::binary::{NumberKind, NumberLayout, as_labels, read_bytes};
 use crate::base::{Error, Result};
-use crate::input::{NumberKind, NumberLayout, as_labels, read_bytes};
 
 type Parsed<T> = std::result::Result<T, String>;
 type Attributes = BTreeMap<String, String>;

@@ -9,7 +9,7 @@ use nalgebra::Matrix3;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::volumes::{MovableVertex, add_gradient, pressures, worst_share};
+use super::pressures::{MovableVertex, VolumeResponse, worst_share};
 use crate::base::{Cancellation, GrainId, Result, VertexId};
 use crate::geometry::{Vec3, compliance_within, grid_sites, restrict};
 use crate::mesh::elements::{Layout, MAX_NODES, Mesh};
@@ -153,11 +153,7 @@ impl BentElements<'_> {
     /// Newton steps on the moves. Returns whether the volumes are kept, and the bends of the elements that are too bent.
     fn keep_volumes(&self, bends: &[Bend], moves: &mut [Vec3], targets: &[f64]) -> (bool, Vec<VertexId>) {
         for step in 0.. {
-            let movable = |(vertex, bend): (VertexId, &Bend)| MovableVertex {
-                vertex,
-                compliance: bend.compliance,
-                gradients: SmallVec::new(),
-            };
+            let movable = |(vertex, bend): (VertexId, &Bend)| MovableVertex::new(vertex, bend.compliance);
             let mut movable: Vec<MovableVertex> =
                 VertexId::all(bends.len()).zip(bends).map(movable).collect();
             let (mut lack, mut crushed) = (vec![0.0; targets.len()], BTreeSet::new());
@@ -170,16 +166,17 @@ impl BentElements<'_> {
                     lack[grain] -= bending.gain;
                     crushed
                         .extend(bending.gradients.iter().map(|entry| entry.0).filter(|_| bending.is_crushed));
-                    bending.gradients.into_iter().for_each(|(bend, gradient)| {
-                        add_gradient(&mut movable[bend].gradients, grain, gradient)
-                    });
+                    bending
+                        .gradients
+                        .into_iter()
+                        .for_each(|(bend, gradient)| movable[bend].add_gradient(grain, gradient));
                 }
             }
             let error = worst_share(&lack, targets);
             if error < TOLERANCE || !crushed.is_empty() && step != 1 || step > 8 {
                 return (error < TOLERANCE, crushed.into_iter().collect());
             }
-            let pressures = pressures(&movable, lack, targets);
+            let pressures = VolumeResponse::new(&movable, targets.len()).pressures(lack, targets);
             movable.iter().for_each(|vertex| moves[vertex.vertex] += vertex.movement(&pressures));
         }
         (false, Vec::new())

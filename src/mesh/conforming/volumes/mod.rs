@@ -1,0 +1,8 @@
+//! Keeps every grain at its volume, at both orders.
+
+mod bend;
+mod pressures;
+mod restore;
+
+pub use bend::bend_edges;
+pub use restore::{Touch, restore_volumes, touches};
