@@ -1,8 +1,8 @@
 """Measure Grainsmith side by side with its baselines, and print the tables of docs/performance.md.
 
-    python3 benches/compare.py PEERS [SECTION ...]
+    python3 benches/compare.py [SECTION ...]
 
-PEERS is the folder with the baselines' sources. Needs Linux, g++, voro++ and perf.
+It installs the baselines of benches/peers. Needs Linux, g++, voro++ and perf.
 """
 
 import argparse
@@ -10,9 +10,11 @@ import shutil
 import subprocess
 from collections import defaultdict
 from pathlib import Path
+from statistics import median
 from typing import Any
 
-from harness import ROOT, Bench, print_header, print_row, timed
+from harness import PEERS, ROOT, Bench, print_header, print_row, timed
+from sweep import combined_job
 
 KINDS = ["mono", "dual", "lognormal", "banded"]
 
@@ -46,7 +48,7 @@ def geogram(bench: Bench) -> None:
             theirs = min(timed([bench.work / "geogram_newton", case, "5", "0.01"]).seconds for _ in range(repeats))
             pysdot = ""
             if grains == 10_000 and bench.with_pysdot:
-                pysdot = f"{timed([bench.python, bench.peers / 'pysdot_lloyd.py', case, '5', '0.01']).seconds:.0f} s"
+                pysdot = f"{timed([bench.python, PEERS / 'pysdot_lloyd.py', case, '5', '0.01']).seconds:.0f} s"
             cells = (f"{ours:.2f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}", pysdot, voro_error(bench))
             print_row(kind, f"{grains:,}", *cells)
 
@@ -74,7 +76,7 @@ def curved(bench: Bench) -> None:
     subprocess.run([bench.python, "-m", "pip", "install", "--quiet", "pyapd"], check=True)
     for grains, dim in ((500, 2), (200, 3)):
         table = bench.work / "matrices.csv"
-        peer = timed([bench.python, bench.peers / "pyapd_weights.py", str(grains), str(dim), table])
+        peer = timed([bench.python, PEERS / "pyapd_weights.py", str(grains), str(dim), table])
         theirs = peer.figures["seconds"]
         job = tessellation(table, dim, periodic=False)
         job["tessellation"]["lloyd_steps"] = 0
@@ -147,14 +149,45 @@ def voxels(bench: Bench) -> None:
 
 
 def tets(bench: Bench) -> None:
-    print_header("Tetrahedra", "Grains", "Tets", "Meshing", "Tets/s", "Gmsh, tets/s", "Ratio", "Bytes a tet")
-    for grains in (200, 2000, 10_000):
-        run = bench.grainsmith(polycrystal(grains, {"type": "tet"}, ["abaqus", "vtk"]))
+    print_header("Tetrahedra", "Grains", "Tets", "Meshing", "Tets/s", "HXT, tets/s", "Ratio", "Bytes a tet")
+    for grains, repeats in ((1000, 3), (10_000, 1)):
+        run = bench.grainsmith(polycrystal(grains, {"type": "tet"}, ["abaqus", "vtk"]), repeats=repeats)
         count, seconds = run.figures["mesh"]["elements"], run.figures["seconds"]["mesh"]
-        gmsh = timed([bench.python, bench.peers / "gmsh_cube.py", str(count)]).figures
-        ours, theirs = count / seconds, gmsh["elements"] / gmsh["seconds"]
+        peer = [timed([bench.python, PEERS / "gmsh_cube.py", str(count), "hxt"]).figures for _ in range(repeats)]
+        ours, theirs = count / seconds, max(gmsh["elements"] / gmsh["seconds"] for gmsh in peer)
         cells = (f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.2f}", f"{run.peak_bytes / count:.0f}")
         print_row(f"{grains:,}", f"{count:,}", f"{seconds:.1f} s", *cells)
+
+    print_header("The mesher's threads", "Grains", "One thread", "Two threads", "Speed-up", "Serial work")
+    job = polycrystal(2000, {"type": "tet"}, [])
+    one, two = (bench.grainsmith(job, "--threads", count, repeats=2).figures["seconds"]["mesh"] for count in "12")
+    print_row("2,000", f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}", f"{100 * serial_share(bench):.1f} %")
+
+
+def sweep(bench: Bench) -> None:
+    """Time is for each element, over the median of its type. The others are the estimate of `check` over the truth."""
+    print_header("Combined features", "Mesh", "Jobs", "Slowest", "Elements", "Memory", "Fallbacks")
+    rows: dict[str, list[tuple[float, float, float, bool]]] = defaultdict(list)
+    for seed in range(150):
+        run = bench.grainsmith(combined_job(seed), "--threads", "1")
+        mesh, (elements, memory) = run.figures["mesh"], bench.estimate()
+        pace, is_split = run.figures["seconds"]["mesh"] / mesh["elements"], mesh.get("method") == "split"
+        rows[mesh["type"]].append((pace, elements / mesh["elements"], memory / run.peak_bytes, is_split))
+    for kind, own in sorted(rows.items()):
+        paces, *ratios, fallbacks = zip(*own, strict=True)
+        ranges = (f"{min(values):.2f} to {max(values):.2f}" for values in ratios)
+        print_row(kind, len(own), f"{max(paces) / median(paces):.1f}", *ranges, sum(fallbacks))
+
+
+def from_map(bench: Bench) -> None:
+    print_header("500 grains from a map", "With the map", "Without", "Ratio")
+    job = polycrystal(300, {"type": "none"}, ["ang"])
+    job["domain"], job["output"]["section"] = {"dimensions": 2}, {"points": 300}
+    bench.grainsmith(job)
+    scan = (bench.output / "section.ang").replace(bench.work / "scan.ang")
+    measured = bench.grainsmith({"ebsd": {"file": str(scan), "grains": 500}}, repeats=3).seconds
+    plain = bench.grainsmith({"phases": [{"name": "copper", "grains": 500}]}, repeats=3).seconds
+    print_row(f"{measured:.2f} s", f"{plain:.2f} s", f"{measured / plain:.1f}")
 
 
 def ebsd(bench: Bench) -> None:
@@ -171,17 +204,18 @@ def ebsd(bench: Bench) -> None:
     print_row(f"{points:,}", f"{runs[0].figures['grains']:,}", *cells)
 
 
-SECTIONS = {section.__name__: section for section in (geogram, scale, curved, threads, voxels, tets, ebsd)}
+SECTIONS = {
+    section.__name__: section for section in (geogram, scale, curved, threads, voxels, tets, sweep, from_map, ebsd)
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("peers", type=Path)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default, all")
     parser.add_argument("--no-pysdot", action="store_true", help="leave out the slowest baseline")
     parser.add_argument("--work", type=Path, default=ROOT / "target/bench", help="where baselines and cases are kept")
     arguments = parser.parse_args()
-    bench = Bench(arguments.peers.resolve(), arguments.work.resolve(), not arguments.no_pysdot)
+    bench = Bench(arguments.work.resolve(), not arguments.no_pysdot)
     for name in arguments.sections or SECTIONS:
         SECTIONS[name](bench)
     shutil.rmtree(bench.output)

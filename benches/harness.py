@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
+PEERS = ROOT / "benches/peers"
 
 
 @dataclass
@@ -44,21 +46,21 @@ def print_header(title: str, *columns: str) -> None:
 
 
 class Bench:
-    """`peers` holds the baselines' sources; they are built in `work`, where all files go."""
+    """The baselines are built in `work`, where all files go."""
 
-    def __init__(self, peers: Path, work: Path, with_pysdot: bool) -> None:
-        self.peers, self.work, self.with_pysdot = peers, work, with_pysdot
+    def __init__(self, work: Path, with_pysdot: bool) -> None:
+        self.work, self.with_pysdot = work, with_pysdot
         self.output = work / "out"
         self.program = ROOT / "target/release/grainsmith"
         self.python = work / "venv/bin/python"
         subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
         if not (work / "geogram_newton").exists():
-            subprocess.run(["bash", peers / "setup", work], stdout=sys.stderr, check=True)
+            subprocess.run(["bash", PEERS / "setup", work], stdout=sys.stderr, check=True)
 
     def case(self, kind: str, grains: int) -> Path:
         path = self.work / f"{kind}{grains}.csv"
         if not path.exists():
-            timed([self.python, self.peers / "make_case.py", kind, str(grains), path])
+            timed([self.python, PEERS / "make_case.py", kind, str(grains), path])
         return path
 
     def script(self, name: str, *arguments: str | Path) -> Run:
@@ -74,3 +76,10 @@ class Bench:
             runs.append(timed([self.program, "run", path, "-o", self.output, "--quiet", *flags]))
             runs[-1].figures = json.loads((self.output / "summary.json").read_text())
         return min(runs, key=lambda run: run.seconds)
+
+    def estimate(self) -> tuple[float, float]:
+        """The elements and the bytes of memory that `check` foresees for the last job."""
+        command: list[str | Path] = [self.program, "check", self.work / "job.yaml"]
+        text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        (elements, _), (memory, unit), _ = re.findall(r"about ([\d.]+) ?(\w*)", text)
+        return float(elements), float(memory) * {"MB": 1e6, "GB": 1e9}[unit]

@@ -7,6 +7,8 @@ use crate::mesh::{Layout, MAX_NODES, Mesh};
 
 /// Elements of one shape and order, from [`Rve::mesh`](crate::Rve::mesh).
 ///
+/// It is whole: cohesive elements and the nodes that they need are only in the deck.
+///
 /// Node 0 and element 0 are number 1 in the files. An array is made when it is first asked for,
 /// so voxels that are only to be written take no memory for their nodes.
 pub struct RveMesh {
@@ -21,7 +23,7 @@ impl RveMesh {
         Self { mesh, nodes: OnceLock::new(), elements: OnceLock::new(), grains: OnceLock::new() }
     }
 
-    /// `tri`, `quad`, `tet` or `hex`. Voxels are `quad` in 2D and `hex` in 3D.
+    /// `tri`, `quad`, `tet`, `hex`, `shell` or `beam`. Voxels are `quad` in 2D and `hex` in 3D.
     pub fn shape(&self) -> &'static str {
         self.mesh.shape.name()
     }

@@ -13,7 +13,7 @@ mod site;
 mod solver;
 mod tree;
 
-pub use cell::{CellFigures, CellFrame, MeasuredCell};
+pub use cell::{CellFigures, CellFrame, MeasuredCell, shared_areas};
 pub use contour::cell_polygons;
 pub use diagram::CurvedDiagram;
 pub use locate::{Locator, bisector};

@@ -5,14 +5,16 @@ use std::io::{self, Write};
 
 use crate::folder::{Text, stream_each};
 use crate::geometry::bounding_box;
-use crate::mesh::{MAX_NODES, Mesh, Patch, Shape, patches};
+use crate::mesh::{MAX_NODES, Mesh, Patch, Shape, boundary_surfaces, patches};
 
 /// Gmsh's element type, and for each of its nodes the place in our order.
 fn element_type(shape: Shape, order: u8) -> (u8, &'static [usize]) {
     const SAME: [usize; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
     match (shape, order) {
-        (Shape::Tri, 1) => (2, &SAME[..3]),
-        (Shape::Tri, _) => (9, &SAME[..6]),
+        (Shape::Beam, 1) => (1, &SAME[..2]),
+        (Shape::Beam, _) => (8, &SAME[..3]),
+        (Shape::Tri | Shape::Shell, 1) => (2, &SAME[..3]),
+        (Shape::Tri | Shape::Shell, _) => (9, &SAME[..6]),
         (Shape::Quad, 1) => (3, &SAME[..4]),
         (Shape::Quad, _) => (16, &SAME),
         (Shape::Tet, 1) => (4, &SAME[..4]),
@@ -26,12 +28,18 @@ fn facet_type(mesh: &Mesh) -> u8 {
     match mesh.shape {
         Shape::Tet => element_type(Shape::Tri, mesh.order).0,
         Shape::Hex => element_type(Shape::Quad, mesh.order).0,
-        _ => [1, 8][usize::from(mesh.order) - 1],
+        _ => element_type(Shape::Beam, mesh.order).0,
     }
 }
 
-pub fn write(out: &mut (impl Write + Send), mesh: &Mesh, grain_count: usize) -> io::Result<()> {
-    let (dim, patches) = (mesh.domain.dim, patches(mesh));
+pub fn write(
+    out: &mut (impl Write + Send),
+    mesh: &Mesh,
+    grain_count: usize,
+    names_boundaries: bool,
+) -> io::Result<()> {
+    let (dim, mut patches) = (mesh.domain.dim, patches(mesh));
+    patches.extend(names_boundaries.then(|| boundary_surfaces(mesh)).into_iter().flatten());
     let (sorted, starts) = mesh.elements_by_grain(grain_count);
     let grains: Vec<usize> = (0..grain_count).filter(|&grain| starts[grain] < starts[grain + 1]).collect();
     // MOOSE wants the numbers of groups to differ across dimensions too.

@@ -1,6 +1,7 @@
 //! A writer for each format.
 
 mod abaqus;
+mod boundaries;
 pub mod damask;
 pub mod gmsh;
 mod names;
@@ -9,7 +10,11 @@ mod section;
 mod stored;
 pub mod vtk;
 
-pub use abaqus::{DeckSpec, MaterialTemplate, PlaneState, Solver, TemplateMesh, check_load, write_deck};
+pub use abaqus::{
+    Cohesion, CohesiveKey, CohesiveParts, DeckMesh, DeckSpec, MaterialTemplate, PlaneState, Solver,
+    TemplateMesh, check_load, write_deck,
+};
+pub use boundaries::write_boundaries;
 pub use report::write_report;
 pub use section::{Section, SectionSpec};
 pub use stored::{

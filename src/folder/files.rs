@@ -21,6 +21,7 @@ macro_rules! output_files {
 output_files! {
     Summary = "summary.json",
     Grains = "grains.csv",
+    Boundaries = "boundaries.csv",
     Cells = "cells.csv",
     Lamellae = "lamellae.csv",
     Labels = "labels.vti",
@@ -37,6 +38,7 @@ output_files! {
     VtkElements = "mesh.vtu",
     VtkImage = "mesh.vti",
     VtkCells = "cells.vtp",
+    VtkBoundaries = "boundaries.vtp",
     Gmsh = "mesh.msh",
     DamaskGrid = "damask/grid.vti",
     DamaskMaterial = "damask/material.yaml",

@@ -9,4 +9,4 @@ mod text;
 pub use files::OutputFile;
 pub use rows::{damaged, index_of_number, read_rows};
 pub use staging::Folder;
-pub use text::{Text, add_constants, real, stream, stream_each};
+pub use text::{PER_LINE, Text, add_constants, add_numbers, real, stream, stream_each};

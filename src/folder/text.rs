@@ -106,6 +106,20 @@ pub fn add_constants(text: &mut Vec<u8>, values: &[f64]) {
     }
 }
 
+/// No data line of a deck may hold more entries.
+pub const PER_LINE: usize = 16;
+
+/// Of nodes or elements that count from 0, as a deck numbers them.
+pub fn add_numbers(text: &mut Vec<u8>, members: &[u32]) {
+    for line in members.chunks(PER_LINE) {
+        line.iter().for_each(|member| {
+            text.integer(member + 1).text(",");
+        });
+        text.pop();
+        text.text("\n");
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

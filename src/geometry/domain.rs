@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::axis::AXES;
 use super::convex::{Clip, ConvexCell, CuttingPlane, Outline, Polygon, Polyhedron};
 use super::label::{Label, Shift};
-use super::point::Vec3;
+use super::point::{Vec3, seen_along};
 use super::wall::{HalfSpace, Wall, WallSet, restrict, stretched_half_space};
 
 /// Points that agree to this share of the box are one position.
@@ -239,6 +239,18 @@ impl Domain {
     /// Whether no wall stands in the way along an axis.
     pub fn is_prism_along(&self, axis: usize) -> bool {
         self.walls.iter().all(|wall| wall.0[axis] == 0.0)
+    }
+
+    /// The 2D domain that this one is a prism of. Its axes are the next two after `axis`.
+    pub fn across(&self, axis: usize) -> Self {
+        Self {
+            dim: 2,
+            size: seen_along(axis, &self.size),
+            periodic: [self.periodic[(axis + 1) % 3], self.periodic[(axis + 2) % 3], false],
+            walls: self.walls.iter().map(|(normal, offset)| (seen_along(axis, normal), *offset)).collect(),
+            round_facets: self.round_facets,
+            volume: self.volume / self.size[axis],
+        }
     }
 
     /// This domain with every coordinate multiplied by a factor.

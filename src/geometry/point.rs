@@ -24,3 +24,18 @@ pub fn bounding_box(points: impl IntoIterator<Item = Vec3>) -> [Vec3; 2] {
 pub fn grid_sites([across, up, deep]: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
     (0..deep).flat_map(move |z| (0..up).flat_map(move |y| (0..across).map(move |x| [x, y, z])))
 }
+
+/// A point in the plane of the next two axes.
+pub fn seen_along(axis: usize, point: &Vec3) -> Vec3 {
+    Vec3::new(point[(axis + 1) % 3], point[(axis + 2) % 3], 0.0)
+}
+
+pub fn mean_point(points: &[Vec3]) -> Vec3 {
+    points.iter().sum::<Vec3>() / points.len() as f64
+}
+
+/// The area of a flat polygon, or the length of a segment.
+pub fn flat_measure(corners: &[Vec3]) -> f64 {
+    let fan = corners.windows(2).map(|pair| (pair[0] - corners[0]).cross(&(pair[1] - corners[0])));
+    if let [from, to] = corners { (to - from).norm() } else { 0.5 * fan.sum::<Vec3>().norm() }
+}

@@ -1,5 +1,7 @@
 //! A surface to draw.
 
+use std::collections::BTreeSet;
+
 use super::point::Vec3;
 
 /// The polygons of a grain: its faces in 3D, and its area in 2D.
@@ -24,6 +26,23 @@ impl Polygons {
     pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
         let starts = std::iter::once(&0).chain(&self.ends);
         starts.zip(&self.ends).map(|(&start, &end)| &self.corners[start as usize..end as usize])
+    }
+
+    /// What bounds the grain: in 3D the polygons, and in 2D the edges that only one has.
+    pub(crate) fn surface<Corners: FromIterator<Vec3>>(&self, dim: usize) -> Vec<Corners> {
+        let points = |corners: &[u32]| {
+            corners.iter().map(|&corner| Vec3::from(self.vertices[corner as usize])).collect()
+        };
+        if dim == 3 {
+            return self.iter().map(points).collect();
+        }
+        let edges: BTreeSet<[u32; 2]> = self
+            .iter()
+            .flat_map(|corners| {
+                (0..corners.len()).map(move |at| [corners[at], corners[(at + 1) % corners.len()]])
+            })
+            .collect();
+        edges.iter().filter(|&&[from, to]| !edges.contains(&[to, from])).map(|edge| points(edge)).collect()
     }
 
     /// Adds polygons whose corners index vertices of their own.

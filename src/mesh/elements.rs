@@ -24,6 +24,8 @@ pub struct Mesh {
     pub is_cut_to_box: bool,
     /// The sides that face a void, with that void, in order of the voids.
     pub void_facets: Vec<(GrainId, Facet)>,
+    /// That of a foam's walls, or the diameter of its struts.
+    pub thickness: Option<f64>,
 }
 
 /// One side of an element.

@@ -25,3 +25,24 @@ pub fn periodic_key(primaries: impl Iterator<Item = (u32, Shift)>) -> (PeriodicK
     };
     (sorted.map(relative), base)
 }
+
+/// The images among some nodes, each with a key and its shift. Nodes are images of one another if their keys are of
+/// one class, and that with the least key is the primary one.
+pub fn images_among<Key: Ord + Copy>(
+    mut copies: Vec<(Key, u32, Shift)>,
+    class: impl Fn(Key) -> u32,
+) -> Vec<Image> {
+    copies.sort_unstable();
+    copies.dedup();
+    let mut images = Vec::new();
+    for same in copies.chunk_by(|a, b| class(a.0) == class(b.0)) {
+        let (_, primary, base) = same[0];
+        images.extend(same[1..].iter().map(|&(_, node, shift)| Image {
+            node,
+            primary,
+            shift: [0, 1, 2].map(|axis| shift[axis] - base[axis]),
+        }));
+    }
+    images.sort_unstable_by_key(|image| image.node);
+    images
+}

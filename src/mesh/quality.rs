@@ -7,12 +7,12 @@ use super::shape::Shape;
 use crate::geometry::Vec3;
 
 /// For each corner of a hexahedron, its three neighbours as a right-handed frame.
-const HEX_FRAMES: [[usize; 3]; 8] =
+pub const HEX_FRAMES: [[usize; 3]; 8] =
     [[1, 3, 4], [2, 0, 5], [3, 1, 6], [0, 2, 7], [7, 5, 0], [4, 6, 1], [5, 7, 2], [6, 4, 3]];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Measure {
-    /// The area in 2D.
+    /// The area in 2D and of a shell, and the length of a beam.
     pub volume: f64,
     /// The mean ratio of a simplex, or else the least scaled Jacobian. 1 is ideal, and an
     /// element is valid above 0.
@@ -29,7 +29,9 @@ pub fn measure_element(mesh: &Mesh, element: usize) -> Measure {
         .for_each(|(corner, &node)| *corner = mesh.node(node));
     let [a, b, c, d, ..] = corners;
     match mesh.shape {
-        Shape::Tri => triangle([a, b, c]),
+        Shape::Tri => triangle([a, b, c], Vec3::z()),
+        Shape::Shell => triangle([a, b, c], (b - a).cross(&(c - a)).normalize()),
+        Shape::Beam => Measure { volume: (b - a).norm(), quality: 1.0, angle: None },
         Shape::Tet => tetrahedron([a, b, c, d]),
         Shape::Quad => {
             let sine = |at: usize| {
@@ -39,7 +41,7 @@ pub fn measure_element(mesh: &Mesh, element: usize) -> Measure {
                     .z
             };
             Measure {
-                volume: 0.5 * (c - a).cross(&(d - b)).z,
+                volume: quad_area(&corners),
                 quality: (0..4).map(sine).fold(1.0, f64::min),
                 angle: None,
             }
@@ -56,8 +58,8 @@ fn smallest_angle(normals: &[Vec3]) -> f64 {
     libm::acos(cosines.fold(-1.0, f64::max).min(1.0)).to_degrees()
 }
 
-fn triangle([a, b, c]: [Vec3; 3]) -> Measure {
-    let (edges, volume) = ([b - a, c - b, a - c], 0.5 * (b - a).cross(&(c - a)).z);
+fn triangle([a, b, c]: [Vec3; 3], normal: Vec3) -> Measure {
+    let (edges, volume) = ([b - a, c - b, a - c], 0.5 * (b - a).cross(&(c - a)).dot(&normal));
     let squares: f64 = edges.iter().map(Vec3::norm_squared).sum();
     Measure { volume, quality: 4.0 * 3_f64.sqrt() * volume / squares, angle: Some(smallest_angle(&edges)) }
 }
@@ -76,14 +78,19 @@ fn hexahedron(corners: &[Vec3; 8]) -> Measure {
         Matrix3::from_columns(&HEX_FRAMES[corner].map(|other| (corners[other] - corners[corner]).normalize()))
             .determinant()
     };
+    Measure { volume: hex_volume(corners), quality: (0..8).map(scaled).fold(1.0, f64::min), angle: None }
+}
+
+pub fn quad_area(corners: &[Vec3]) -> f64 {
+    0.5 * (corners[2] - corners[0]).cross(&(corners[3] - corners[1])).z
+}
+
+pub fn hex_volume(corners: &[Vec3]) -> f64 {
     // A bilinear side encloses the same volume as the four triangles to its centre.
     let cone = |side: &&[usize]| {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|at| corners[side[at]] - corners[0]);
+        let point = |at: usize| corners[side[at]] - corners[0];
+        let (a, b, c, d) = (point(0), point(1), point(2), point(3));
         (a + b + c + d).dot(&(c - a).cross(&(d - b))) / 24.0
     };
-    Measure {
-        volume: Shape::Hex.sides().iter().map(cone).sum(),
-        quality: (0..8).map(scaled).fold(1.0, f64::min),
-        angle: None,
-    }
+    Shape::Hex.sides().iter().map(cone).sum()
 }

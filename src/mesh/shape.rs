@@ -1,4 +1,4 @@
-//! The types of mesh, and the four element shapes in the node order of Abaqus.
+//! The types of mesh, and the element shapes in the node order of Abaqus.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -10,19 +10,32 @@ pub enum Shape {
     Quad,
     Tet,
     Hex,
+    /// A triangle in space.
+    Shell,
+    Beam,
 }
 
 impl Shape {
     pub fn dim(self) -> usize {
-        [2, 2, 3, 3][self as usize]
+        [2, 2, 3, 3, 2, 1][self as usize]
+    }
+
+    /// Whether it is of a cell's faces or edges, and fills no volume.
+    pub fn is_foam(self) -> bool {
+        matches!(self, Self::Shell | Self::Beam)
+    }
+
+    /// Whether it is a quadrilateral or a hexahedron.
+    pub fn is_block(self) -> bool {
+        matches!(self, Self::Quad | Self::Hex)
     }
 
     pub fn name(self) -> &'static str {
-        ["tri", "quad", "tet", "hex"][self as usize]
+        ["tri", "quad", "tet", "hex", "shell", "beam"][self as usize]
     }
 
     pub fn corners(self) -> usize {
-        [3, 4, 4, 8][self as usize]
+        [3, 4, 4, 8, 3, 2][self as usize]
     }
 
     pub fn nodes(self, order: u8) -> usize {
@@ -32,7 +45,8 @@ impl Shape {
     /// In the order of the mid-side nodes.
     pub fn edges(self) -> &'static [[usize; 2]] {
         match self {
-            Self::Tri => &[[0, 1], [1, 2], [2, 0]],
+            Self::Beam => &[[0, 1]],
+            Self::Tri | Self::Shell => &[[0, 1], [1, 2], [2, 0]],
             Self::Quad => &[[0, 1], [1, 2], [2, 3], [3, 0]],
             Self::Tet => &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
             Self::Hex => &[
@@ -55,6 +69,7 @@ impl Shape {
     /// The corners of each side, counter-clockwise from outside.
     pub fn sides(self) -> &'static [&'static [usize]] {
         match self {
+            Self::Shell | Self::Beam => &[],
             Self::Tri => &[&[0, 1], &[1, 2], &[2, 0]],
             Self::Quad => &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]],
             Self::Tet => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[0, 3, 2]],
@@ -81,5 +96,19 @@ pub enum MeshKind {
     Hex,
     Tri,
     Quad,
+    /// The faces of the cells.
+    Shell,
+    /// Their edges.
+    Beam,
     None,
+}
+
+/// How quadrilaterals and hexahedra are made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum BlockMethod {
+    /// Near squares and cubes, fitted to the boundaries.
+    Fitted,
+    /// Three from each triangle, or four from each tetrahedron.
+    Split,
 }

@@ -29,7 +29,7 @@ pub fn without_voids(mut mesh: Mesh, are_void: &[bool]) -> (Mesh, Breakage) {
     if are_void.contains(&true) {
         let (mut sets, mut seams, mut void_facets) =
             (DisjointSets::new(mesh.element_count()), Vec::new(), Vec::new());
-        for_each_joint(&mesh, |facets, shift| {
+        for_each_joint(&mesh, false, |facets, shift| {
             let grains = facets.map(|facet| mesh.grains[facet.element as usize]);
             match grains.map(is_solid) {
                 [true, true] if shift == [0; 3] => sets.join(facets[0].element, facets[1].element),
@@ -39,22 +39,43 @@ pub fn without_voids(mut mesh: Mesh, are_void: &[bool]) -> (Mesh, Breakage) {
                 [false, false] => {}
             }
         });
-        let blocks = sets.into_firsts();
-        let (main, wraps) = largest_piece(&mesh, &blocks, &are_kept, &seams);
-        for (element, is_kept) in are_kept
-            .iter_mut()
-            .enumerate()
-            .filter(|(element, is_kept)| **is_kept && !main.contains(&blocks[*element]))
-        {
-            *is_kept = false;
-            breakage.loose.push(mesh.grains[element]);
-        }
-        breakage.open_axes = mesh.domain.periodic_axes().filter(|&axis| !wraps[axis]).collect();
+        breakage = keep_largest(&mesh, &sets.into_firsts(), &seams, &mut are_kept);
         void_facets.retain(|&(void, facet)| void != GrainId::NONE && are_kept[facet.element as usize]);
         void_facets.sort_unstable();
         mesh.void_facets = void_facets;
     }
     (only(mesh, &are_kept), breakage)
+}
+
+/// A foam's elements hang together by their nodes.
+pub fn without_loose_pieces(foam: Mesh) -> (Mesh, Breakage) {
+    let (mut sets, mut holders) = (DisjointSets::new(foam.element_count()), vec![None; foam.node_count()]);
+    for element in 0..foam.element_count() as u32 {
+        for &node in foam.element(element as usize, &mut [0; MAX_NODES]) {
+            sets.join(element, *holders[node as usize].get_or_insert(element));
+        }
+    }
+    let seam = |image: &Image| {
+        Some(([holders[image.primary as usize]?, holders[image.node as usize]?], image.shift))
+    };
+    let (seams, mut are_kept): (Vec<_>, _) =
+        (foam.images.iter().filter_map(seam).collect(), vec![true; foam.element_count()]);
+    let breakage = keep_largest(&foam, &sets.into_firsts(), &seams, &mut are_kept);
+    (only(foam, &are_kept), breakage)
+}
+
+/// Of the elements that are kept so far, leaves those of the largest piece.
+fn keep_largest(mesh: &Mesh, blocks: &[u32], seams: &[([u32; 2], Shift)], are_kept: &mut [bool]) -> Breakage {
+    let ((main, wraps), mut loose) = (largest_piece(mesh, blocks, are_kept, seams), Vec::new());
+    for (element, is_kept) in are_kept
+        .iter_mut()
+        .enumerate()
+        .filter(|(element, is_kept)| **is_kept && !main.contains(&blocks[*element]))
+    {
+        *is_kept = false;
+        loose.push(mesh.grains[element]);
+    }
+    Breakage { loose, open_axes: mesh.domain.periodic_axes().filter(|&axis| !wraps[axis]).collect() }
 }
 
 /// Blocks are sets of elements that are joined within the box, and `seams` join them across its periodic faces.

@@ -1,5 +1,6 @@
 //! Sizes, positions, phases and orientations, made into a polycrystal.
 
+mod boundaries;
 mod generate;
 mod lamellae;
 mod phase;
@@ -11,6 +12,7 @@ mod shares;
 mod sizes;
 mod texture;
 
+pub use boundaries::{BoundaryTypes, GrainBoundary};
 pub use generate::{generate_microstructure, place_generators};
 pub use lamellae::{Lamellae, packet_of};
 pub use phase::{AngleHistogram, POLE_FIGURE_SAMPLES, Phase, Reference};

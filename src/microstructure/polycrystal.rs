@@ -7,7 +7,7 @@ use super::phase::Phase;
 use crate::base::GrainId;
 use crate::crystal::{Euler, Orientation, Stiffness, ipf_colour};
 use crate::geometry::{Domain, Unit, Vec3};
-use crate::tessellation::{Findings, GrainShape, Tessellation};
+use crate::tessellation::{Findings, GrainExtent, GrainShape, Tessellation};
 
 /// A polycrystal, before it is meshed.
 pub struct Microstructure {
@@ -66,6 +66,10 @@ impl Microstructure {
 
     pub fn target_volumes(&self) -> Vec<f64> {
         self.grains.iter().map(|grain| grain.target_volume).collect()
+    }
+
+    pub fn extents(&self) -> Vec<GrainExtent> {
+        GrainExtent::all(&*self.tessellation, &self.target_volumes())
     }
 
     pub fn max_volume_error(&self) -> f64 {

@@ -9,10 +9,12 @@ use super::phase::Phase;
 use super::placement::Placement;
 use super::shapes::ShapeSource;
 use super::texture::OrientationSource;
-use crate::base::{Purpose, Random};
+use crate::base::{GrainId, Purpose, Random};
 use crate::folder::OutputFile;
 use crate::geometry::{Domain, Unit, Vec3, axis_ratios, ball_diameter, mean_ratios};
-use crate::tessellation::{CellForm, InclusionSite, LabelledPoint, Method, Tessellation, laguerre_files};
+use crate::tessellation::{
+    CellForm, GrainExtent, InclusionSite, LabelledPoint, Layering, Method, Tessellation, laguerre_files,
+};
 
 pub struct Recipe {
     pub seed: u64,
@@ -29,9 +31,40 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// The volumes of the grains and, roughly, of their lamellae.
-    pub fn expected_volumes(&self) -> impl Iterator<Item = f64> + '_ {
-        self.phases.iter().flat_map(|phase| phase.expected_volumes(self.domain.dim))
+    /// Of the grains and, roughly, of their lamellae.
+    pub fn expected_count(&self) -> usize {
+        self.phases
+            .iter()
+            .map(|phase| {
+                if phase.lamellae.is_some() {
+                    phase.expected_extents(self.domain.dim, self.method.aspect).count()
+                } else {
+                    phase.volumes.len()
+                }
+            })
+            .sum()
+    }
+
+    /// Those of an import's grains. Of new ones and their lamellae, the volumes and a guess at the rest. Inclusions come last.
+    pub fn expected_extents(&self) -> Vec<GrainExtent> {
+        let guesses = |are_inclusions: bool| {
+            let phases = self.phases.iter().filter(move |phase| phase.inclusions.is_some() == are_inclusions);
+            phases.flat_map(|phase| phase.expected_extents(self.domain.dim, self.method.aspect))
+        };
+        let Some((shapes, _)) = &self.imported else { return guesses(false).chain(guesses(true)).collect() };
+        let volumes: Vec<f64> =
+            GrainId::all(guesses(false).count()).map(|grain| shapes.volume_and_centroid(grain).0).collect();
+        GrainExtent::all(&**shapes, &volumes).into_iter().chain(guesses(true)).collect()
+    }
+
+    /// The axis along which the grains will be columns.
+    pub fn column_axis(&self) -> Option<usize> {
+        let is_plain = self.phases.iter().all(|phase| phase.lamellae.is_none() && phase.inclusions.is_none());
+        let axis = self
+            .imported
+            .as_ref()
+            .map_or(self.method.settings.pinned_axis, |(shapes, _)| Some(shapes.cross_section()?.0));
+        axis.filter(|_| is_plain)
     }
 
     /// The files that the shapes will be stored in, beside `grains.csv`.
@@ -111,15 +144,43 @@ impl PhaseRecipe {
         forms
     }
 
-    fn expected_volumes(&self, dim: usize) -> impl Iterator<Item = f64> + '_ {
+    fn expected_extents(&self, dim: usize, aspect: Vec3) -> impl Iterator<Item = GrainExtent> + '_ {
+        let aspect = match &self.shapes {
+            Some(ShapeSource::Drawn { lengths, .. }) => {
+                lengths / libm::pow(lengths.iter().take(dim).product(), 1.0 / dim as f64)
+            }
+            _ => aspect,
+        };
+        // Curved cells that are long are also ragged.
+        let flatness = if self.shapes.is_some() { 1.1 * libm::pow(aspect.max(), 0.35) } else { 1.1 }
+            * aspect.iter().take(dim).map(|factor| factor.recip()).sum::<f64>()
+            / dim as f64;
         self.volumes.iter().flat_map(move |&volume| {
-            let (count, fraction) = self.lamellae.as_ref().map_or((0, 0.0), |lamellae| {
-                (lamellae.slicing.count(1.2 * ball_diameter(dim, volume)), lamellae.slicing.fraction)
+            let diameter = ball_diameter(dim, volume);
+            let (width, surface) = (1.2 * diameter, flatness * 2.0 * dim as f64 * volume / diameter);
+            let (count, fraction) = self
+                .lamellae
+                .as_ref()
+                .map_or((0, 0.0), |lamellae| (lamellae.slicing.count(width), lamellae.slicing.fraction));
+            let (pitch, faces) = (width / count as f64, 2.0 * volume / width);
+            let layering = (count > 0 && fraction < 1.0).then(|| Layering {
+                host: GrainId::NONE,
+                normal: Vec3::zeros(),
+                diameter,
+                pitch,
+                thickness: fraction * pitch,
             });
-            (fraction < 1.0)
-                .then_some(volume * (1.0 - fraction))
-                .into_iter()
-                .chain(std::iter::repeat_n(volume * fraction / count as f64, count))
+            let host = GrainExtent {
+                volume: volume * (1.0 - fraction),
+                surface: surface * (1.0 - fraction) + faces * count as f64,
+                layering,
+            };
+            let lamella = GrainExtent {
+                volume: volume * fraction / count as f64,
+                surface: faces + surface * fraction / count as f64,
+                layering,
+            };
+            (fraction < 1.0).then_some(host).into_iter().chain(std::iter::repeat_n(lamella, count))
         })
     }
 }

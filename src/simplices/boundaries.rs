@@ -14,14 +14,14 @@ pub trait Boundaries: Send + Sync {
     /// lies ahead of `point`, which is in the part's frame. Those further ahead than `reach` are left out.
     fn add_planes(&self, _part: PartId, _point: &Vec3, _reach: f64, _planes: &mut Vec<HalfSpace>) {}
 
-    /// Whether `tangent` has anything to tell.
+    /// Whether any is curved, or is known by `tangent` alone.
     fn is_curved(&self) -> bool {
         false
     }
 
     /// The plane that stands for the boundary between two grains near any image of `point`: its unit
-    /// normal, from the first grain to the second, and how far it lies ahead. `None` if the boundary
-    /// is flat, or perhaps if it is not within `reach`.
+    /// normal, from the first grain to the second, and how far it lies ahead. It may be `None` if the
+    /// boundary is flat, or not within `reach`.
     fn tangent(&self, _pair: [GrainId; 2], _point: &Vec3, _reach: f64) -> Option<HalfSpace> {
         None
     }

@@ -17,7 +17,7 @@ mod star;
 pub use boundaries::stray_of_vertex;
 pub use boundaries::{Boundaries, stray_at};
 pub use collapse::{Allowance, collapse};
-pub use complex::{Complex, Region, Regions};
+pub use complex::{Complex, Local, Region, Regions};
 pub use corner::{Corner, Periods};
 pub use distortion::{at_quality, determinant, distortion_at, factorial, turned};
 pub use flip::flip;

@@ -1,12 +1,14 @@
 //! All that the rest of the program may ask about the shapes of the grains.
 
 use nalgebra::Matrix3;
+use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use super::request::ShapeKind;
 use super::voxels::LabelImage;
 use crate::base::{Cancellation, CellId, GrainId, Result};
 use crate::folder::{Folder, OutputFile};
-use crate::geometry::{Polygons, Shift, Vec3};
+use crate::geometry::{Polygons, Shift, Vec3, flat_measure};
 use crate::simplices::{Boundaries, Simplices};
 
 /// Grains that fill a domain. No caller can tell which kind of shape they have.
@@ -35,6 +37,27 @@ pub trait Tessellation: Send + Sync {
 
     /// A valid mesh of any quality, or `None` if another attempt is needed.
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>>;
+
+    /// The grains point by point, with their boundaries.
+    fn field(&self) -> Box<dyn GrainField + '_>;
+
+    /// A grain's boundaries with those of higher numbers. Unless `is_drawn`, the pieces may have no corners.
+    fn boundary_pieces(&self, grain: GrainId, is_drawn: bool) -> Vec<BoundaryPiece>;
+
+    /// If all grains are columns along an axis: that axis, and the same grains in [`Domain::across`] it.
+    fn cross_section(&self) -> Option<(usize, Box<dyn Tessellation>)> {
+        None
+    }
+
+    /// Of a grain with lamellae that lie apart, and of those.
+    fn layering(&self, _grain: GrainId) -> Option<Layering> {
+        None
+    }
+
+    /// The same grains, but that in these hosts each lamella reaches up to the next.
+    fn with_widened_lamellae(&self, _hosts: &[GrainId]) -> Option<Box<dyn Tessellation>> {
+        None
+    }
 
     /// What `grains.csv` stores of a grain's shape.
     fn definition(&self, grain: GrainId) -> Definition;
@@ -132,4 +155,80 @@ pub struct FirstMeshRequest<'a> {
 pub enum FirstMesh<'a> {
     Triangles(Simplices<3>, Box<dyn Boundaries + 'a>),
     Tetrahedra(Simplices<4>, Box<dyn Boundaries + 'a>),
+}
+
+/// Grains that are known point by point.
+pub trait GrainField: Boundaries {
+    /// The grain at a point of the box. [`GrainId::NONE`] leaves there what the mesh already has.
+    fn label(&self, point: &Vec3) -> GrainId;
+
+    /// A point well inside each grain, and inside each further part that must not be lost.
+    fn witnesses(&self) -> Vec<(GrainId, Vec3)>;
+
+    /// The diameter of the smallest such part of a grain, over that of the grain.
+    fn smallest_part(&self, _grain: GrainId) -> f64 {
+        1.0
+    }
+
+    /// Whether a grain is one of those that touch neither one another nor a wall, however near they come.
+    fn stands_alone(&self, _grain: GrainId) -> bool {
+        false
+    }
+}
+
+/// A polygon, counter-clockwise from outside; or in 2D a segment, with its grain on the left.
+pub type PieceCorners = SmallVec<[Vec3; 6]>;
+
+/// A flat piece of a grain's boundary.
+#[derive(Clone)]
+pub struct BoundaryPiece {
+    pub behind: GrainId,
+    /// That of the true boundary for which it stands.
+    pub area: f64,
+    pub corners: PieceCorners,
+}
+
+impl BoundaryPiece {
+    /// Polygons that stand for this area between them. If they have none, one piece with no corners does.
+    pub fn sharing(behind: GrainId, area: f64, polygons: Vec<PieceCorners>) -> Vec<Self> {
+        let total: f64 = polygons.iter().map(|corners| flat_measure(corners)).sum();
+        if total == 0.0 {
+            return vec![Self { behind, area, corners: PieceCorners::new() }];
+        }
+        polygons
+            .into_iter()
+            .map(|corners| Self { behind, area: area * flat_measure(&corners) / total, corners })
+            .collect()
+    }
+}
+
+/// How lamellae lie in their host.
+#[derive(Clone, Copy)]
+pub struct Layering {
+    pub host: GrainId,
+    pub normal: Vec3,
+    /// That of the host with its lamellae.
+    pub diameter: f64,
+    pub pitch: f64,
+    pub thickness: f64,
+}
+
+/// What the size of a grain's elements depends on.
+#[derive(Clone, Copy)]
+pub struct GrainExtent {
+    pub volume: f64,
+    pub surface: f64,
+    pub layering: Option<Layering>,
+}
+
+impl GrainExtent {
+    /// Those of grains that are to have these volumes.
+    pub fn all(tessellation: &dyn Tessellation, volumes: &[f64]) -> Vec<Self> {
+        let of_grain = |(grain, &volume): (GrainId, &f64)| Self {
+            volume,
+            surface: tessellation.shape(grain, tessellation.volume_and_centroid(grain).1).surface,
+            layering: tessellation.layering(grain),
+        };
+        GrainId::par_all(volumes.len()).zip(volumes).map(of_grain).collect()
+    }
 }

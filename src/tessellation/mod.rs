@@ -17,7 +17,8 @@ pub use inclusions::{
     Inclusion, InclusionRequest, InclusionSite, Packing, SiteFinder, WithInclusions, overlaps,
 };
 pub use interface::{
-    Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
+    BoundaryPiece, Cursor, Definition, FirstMesh, FirstMeshRequest, GrainExtent, GrainField, GrainShape,
+    Layering, Tessellation, TessellationFigures,
 };
 pub use laguerre::{
     LaguerreCells, MAX_LAMELLAE, Slicing, Spacing, build_laguerre, laguerre_files, restore_laguerre,

@@ -46,8 +46,21 @@ def check_cells(folder, summary, grains):
     assert np.allclose(np.bincount(grain, parts), grains["volume"], rtol=tolerance, atol=0)
 
 
+def check_boundaries(folder, summary, grains):
+    data, _ = read(folder / "boundaries.vtp", summary, grains)
+    table = np.genfromtxt(folder / "boundaries.csv", delimiter=",", names=True, ndmin=1)
+    sizes = filtered(vtk.vtkCellSizeFilter(), data).GetCellData()
+    first, second, angle = (vtk_to_numpy(sizes.GetArray(name)) for name in ("grain_a", "grain_b", "disorientation"))
+    row = np.searchsorted(table["grain_a"] * 1e6 + table["grain_b"], first * 1e6 + second)
+    areas = vtk_to_numpy(sizes.GetArray("Length" if len(summary["domain"]["size"]) == 2 else "Area"))
+    miss = abs(np.bincount(row, areas, len(table)) - table["area"]).sum() / table["area"].sum()
+    assert miss < (1e-6 if summary["tessellation"] == "laguerre" else 0.15), miss
+    assert np.allclose(angle, table["disorientation"][row], atol=1e-3)
+
+
 def check(folder, summary, grains):
     check_cells(folder, summary, grains)
+    check_boundaries(folder, summary, grains)
     is_image = summary["mesh"]["type"] == "voxel"
     data, grain = read(folder / ("mesh.vti" if is_image else "mesh.vtu"), summary, grains)
     assert data.GetNumberOfCells() == summary["mesh"]["elements"]

@@ -39,8 +39,8 @@ pub fn turned(crystal: impl Fn([usize; 4]) -> f64, r: Matrix3<f64>) -> Matrix6<f
     })
 }
 
-/// The mean stress of each step, from a run with no warning.
-fn solve(scratch: &Scratch) -> Vec<Vector6<f64>> {
+/// A run that must bring no warning.
+pub fn run_calculix(scratch: &Scratch) {
     let output = Command::new("ccx").arg("rve").current_dir(scratch.path("job.out")).output().unwrap();
     let log = String::from_utf8_lossy(&output.stdout);
     assert!(
@@ -48,6 +48,11 @@ fn solve(scratch: &Scratch) -> Vec<Vector6<f64>> {
         "{}\n{log}",
         scratch.output("job.yaml")
     );
+}
+
+/// The mean stress of each step.
+fn solve(scratch: &Scratch) -> Vec<Vector6<f64>> {
+    run_calculix(scratch);
     let rows = |block: &str| -> Vec<Vec<f64>> {
         let lines = block.lines().skip(2).take_while(|line| !line.trim().is_empty());
         lines.map(|line| line.split_whitespace().map_while(|field| field.parse().ok()).collect()).collect()

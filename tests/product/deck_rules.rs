@@ -37,7 +37,7 @@ pub fn cards(deck: &str) -> Vec<Card> {
     cards
 }
 
-fn assert_conforms(deck: &str) {
+pub fn assert_conforms(deck: &str) {
     let cards = cards(deck);
     let all = |keyword: &'static str| cards.iter().filter(move |card| card.keyword == keyword);
     let first_step = cards.iter().position(|card| card.keyword == "*STEP").unwrap();

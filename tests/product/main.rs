@@ -2,7 +2,9 @@
 
 mod architecture;
 mod bad_input;
+mod boundaries;
 mod calculix;
+mod cohesive;
 mod command;
 mod crystals;
 mod curved_cells;
@@ -16,6 +18,7 @@ mod exact_voxels;
 mod examples;
 mod file_cases;
 mod first_release;
+mod foams;
 mod folder;
 mod fuzz;
 mod imports;

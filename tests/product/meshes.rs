@@ -1,12 +1,14 @@
 //! Conforming meshes reach their quality, and never fail. The product checks each mesh that it
 //! makes; `peers` has outside code check a sample.
 
+use std::collections::BTreeSet;
+
 use grainsmith::Job;
 use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
 
 use crate::imports::{TURNED, npy, tess};
-use crate::support::{LATTICES, Scratch, lattice_table};
+use crate::support::{LATTICES, Scratch, lattice_table, number};
 
 fn figures(scratch: &Scratch, job: &str) -> Value {
     let summary = Job::parse(job, scratch.path("."))
@@ -30,9 +32,11 @@ fn default_meshes_reach_their_quality() {
     for (dim, mesh, angle, least, mean) in [
         (3, "{type: tet, boundary: grains}", 15.0, 0.5, 0.82),
         (3, "{type: tet}", 15.0, 0.5, 0.82),
-        (3, "{type: hex}", 0.0, 0.1, 0.45),
+        (3, "{type: hex}", 0.0, 0.2, 0.75),
+        (3, "{type: hex, method: split}", 0.0, 0.1, 0.45),
         (2, "{type: tri}", 20.0, 0.5, 0.9),
-        (2, "{type: quad}", 0.0, 0.3, 0.7),
+        (2, "{type: quad}", 0.0, 0.45, 0.88),
+        (2, "{type: quad, method: split}", 0.0, 0.3, 0.7),
     ] {
         let found = lognormal(dim, 200, mesh);
         let figure = |key: &str| found[key].as_f64().unwrap();
@@ -47,7 +51,7 @@ fn default_meshes_reach_their_quality() {
                 && found["boundary_movement"]["max_over_diameter"].as_f64().unwrap() < 0.25,
             "{found}"
         );
-        assert!(!mesh.contains("tet") || figure("elements") <= 300.0 * 200.0);
+        assert!(figure("elements") <= 200.0 * if mesh.contains("hex") { 1500.0 } else { 300.0 });
     }
 }
 
@@ -123,12 +127,7 @@ fn sweep(seeds: std::ops::Range<u64>, most: f64) {
                 "boundary": (["box", "grains"][pick(2)]),
             },
         });
-        let found = figures(&scratch, &job.to_string());
-        println!("{job} {found}");
-        assert!(
-            found["min_quality"].as_f64().unwrap() > 0.0
-                && found["max_volume_error"].as_f64().unwrap() < 1e-6
-        );
+        assert_valid(&scratch, &job);
     }
 }
 
@@ -141,6 +140,107 @@ fn a_quick_sweep_gives_valid_meshes() {
 #[ignore = "takes minutes; run it with --release"]
 fn the_full_sweep_gives_valid_meshes() {
     sweep(0..300, 2000.0);
+}
+
+/// Lamellae, glued grains, aspect, columns, walls, bands and Voronoi cells, in any mix that a job may have.
+fn sweep_of_features(seeds: std::ops::Range<u64>) {
+    for seed in seeds {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let mut pick = |count: usize| random.next_u32() as usize % count;
+        let (dim, grains) = ([2, 3, 3][pick(3)], [2, 5, 12, 25][pick(4)]);
+        let mut job = json!({
+            "seed": seed, "output": {"formats": []},
+            "phases": [{"name": "copper", "grains": grains, "volume": {"lognormal": {"mean": 1, "sd": ([0.3, 1.5][pick(2)])}}}],
+            "domain": {"size": (0..dim).map(|_| [1.0, 0.6, 1.7][pick(3)]).collect::<Vec<_>>(), "periodic": (0..dim).map(|_| pick(3) > 0).collect::<Vec<_>>()},
+            "tessellation": {"lloyd_steps": ([0, 1, 5][pick(3)]), "columnar": (dim == 3 && pick(3) == 0).then_some("z")},
+            "mesh": {"type": ([["tri", "quad", "tri"], ["tet", "hex", "tet"]][dim - 2][pick(3)]), "boundary": (["box", "grains"][pick(2)])},
+        });
+        match pick(5) {
+            0 | 1 => {
+                job["phases"][0]["lamellae"] =
+                    json!({"count": 1 + pick(4), "fraction": ([0.05, 0.1, 0.4][pick(3)])})
+            }
+            2 => job["tessellation"]["cells_per_grain"] = json!(2 + pick(6)),
+            _ => {}
+        }
+        if pick(4) == 0 && job["tessellation"]["cells_per_grain"].is_null() {
+            job["tessellation"]["volume_control"] = json!(false);
+        }
+        if pick(4) == 0 {
+            job["tessellation"]["aspect"] = json!([3, 1, 1][..dim]);
+        }
+        if pick(4) == 0 {
+            job["phases"].as_array_mut().unwrap().push(json!({"name": "nickel", "grains": grains, "volume": 0.2, "placement": {"bands": {"axis": "x"}}}));
+        }
+        if pick(6) == 0 {
+            (job["domain"]["periodic"], job["domain"]["shape"]) =
+                (json!(false), json!({(["disc", "cylinder"][dim - 2]): {}}));
+        }
+        assert_valid(&Scratch::new(), &job);
+    }
+}
+
+fn assert_valid(scratch: &Scratch, job: &Value) {
+    let found = figures(scratch, &job.to_string());
+    let estimate = Job::parse(&job.to_string(), scratch.path(".")).unwrap().check().unwrap().elements;
+    println!("{job} {found} estimate {estimate}");
+    assert!(number(&found["min_quality"]) > 0.0 && number(&found["max_volume_error"]) < 1e-6);
+}
+
+#[test]
+fn a_quick_sweep_of_features_gives_valid_meshes() {
+    sweep_of_features(1000..1020);
+}
+
+#[test]
+#[ignore = "takes minutes; run it with --release"]
+fn the_full_sweep_of_features_gives_valid_meshes() {
+    sweep_of_features(0..300);
+}
+
+#[test]
+fn columns_and_thin_twins_get_elements_like_themselves_and_are_foreseen() {
+    let columns = "domain: {size: [1, 1, 2.609]}, phases: [{grains: 12, diameter: {lognormal: {mean: 0.3, sd: 0.3}}}], tessellation: {columnar: z}";
+    let twins = "phases: [{name: copper, grains: 12, lamellae: {count: 4, fraction: 0.05}}, {grains: 12}], tessellation: {lloyd_steps: 0}";
+    for (keys, angle) in [(columns, 3.0), (twins, 1.5)] {
+        let (scratch, job) = (
+            Scratch::new(),
+            format!("{{seed: 700064, {keys}, mesh: {{type: tet}}, output: {{formats: []}}}}"),
+        );
+        let (found, estimate) =
+            (figures(&scratch, &job), Job::parse(&job, ".").unwrap().check().unwrap().elements);
+        assert!(number(&found["elements"]) < 60_000.0 && number(&found["min_angle"]) > angle, "{found}");
+        assert!((0.5..2.0).contains(&(estimate as f64 / number(&found["elements"]))), "{estimate} {found}");
+    }
+}
+
+#[test]
+fn columns_are_swept_in_layers_along_any_axis() {
+    for (axis, (kind, each), layers) in [(0, ("hex", 8), 3), (1, ("tet", 4), 1), (2, ("hex", 8), 1)] {
+        let job = format!(
+            "{{domain: {{size: [2, 3, 4]}}, phases: [{{grains: 30}}], tessellation: {{columnar: {}}}, mesh: {{type: {kind}, layers: {layers}}}}}",
+            ["x", "y", "z"][axis]
+        );
+        let scratch = Scratch::after(&job);
+        let mesh = Job::parse(&job, ".").unwrap().generate().unwrap().mesh(&[]).unwrap();
+        let levels: BTreeSet<u64> = mesh.nodes().iter().map(|node| node[axis].to_bits()).collect();
+        assert_eq!((levels.len(), mesh.nodes_per_element()), (layers + 1, each));
+        let found = &scratch.summary()["mesh"];
+        assert!(
+            kind == "tet" || number(&found["min_quality"]) > 0.45 && number(&found["mean_quality"]) > 0.88,
+            "{found}"
+        );
+    }
+    assert!(Scratch::after("{phases: [{grains: 5}], mesh: {type: tet, layers: 2}}").warns("mesh.layers"));
+}
+
+#[test]
+fn hexahedra_that_cannot_be_fitted_are_split_and_say_so() {
+    let job =
+        "{phases: [{grains: 5}], domain: {shape: {sphere: {}}}, mesh: {type: hex}, output: {formats: []}}";
+    let scratch = Scratch::after(job);
+    assert!(scratch.warns("are split from simplices") && scratch.summary()["mesh"]["method"] == "split");
+    assert!(!scratch.run(&job.replace("hex", "hex, method: split")).warns("are split"));
 }
 
 /// Cells on a grid, with stray voxels, grains of one voxel, a checkerboard in a corner, and gaps.
@@ -213,12 +313,7 @@ fn sweep_of_all_kinds(seeds: std::ops::Range<u64>) {
             let phase = json!({"fraction": ([0.003, 0.015][pick(2)]), "grains": 8 + grains / 2, "inclusions": {"site": site}, "void": pick(2) == 0, "shape": shape});
             job["phases"].as_array_mut().unwrap().push(phase);
         }
-        let found = figures(&scratch, &job.to_string());
-        println!("{job} {found}");
-        assert!(
-            found["min_quality"].as_f64().unwrap() > 0.0
-                && found["max_volume_error"].as_f64().unwrap() < 1e-6
-        );
+        assert_valid(&scratch, &job);
     }
 }
 

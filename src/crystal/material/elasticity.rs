@@ -86,6 +86,18 @@ impl Stiffness {
         Self(matrix)
     }
 
+    /// Young's modulus and Poisson's ratio of a random aggregate, by Hill's average.
+    pub fn hill_constants(&self) -> [f64; 2] {
+        let (bulk, shear) = (self.0.fixed_view::<3, 3>(0, 0).sum() / 9.0, self.shear_modulus());
+        let (bulk, shear) = self.inverse().map_or((bulk, shear), |Self(compliance)| {
+            let (normal, all) =
+                (compliance.fixed_view::<3, 3>(0, 0).trace(), compliance.fixed_view::<3, 3>(0, 0).sum());
+            let reuss = 15.0 / (6.0 * normal - 2.0 * all + 3.0 * (compliance.trace() - normal));
+            (0.5 * (bulk + 1.0 / all), 0.5 * (shear + reuss))
+        });
+        [9.0 * bulk * shear / (3.0 * bulk + shear), (3.0 * bulk - 2.0 * shear) / (6.0 * bulk + 2.0 * shear)]
+    }
+
     /// The shear modulus of a random aggregate, by Voigt's average.
     pub fn shear_modulus(&self) -> f64 {
         let c = &self.0;

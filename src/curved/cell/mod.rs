@@ -13,4 +13,4 @@ pub use contacts::find_contacts;
 pub use frame::{CellFrame, CompactFrame};
 pub use measure::{CellFigures, MeasuredCell, Probe};
 pub use rivals::{Rival, Rivals};
-pub use survey::survey_cell;
+pub use survey::{shared_areas, survey_cell};

@@ -7,26 +7,18 @@ use super::directions::{Directions, LANES};
 use super::hits::{dot_lanes, each_hit, sum_lanes, times_lanes};
 use super::measure::{CellFigures, MeasuredCell, Probe};
 use super::rays::Stretch;
-use super::rivals::symmetric_entries;
+use super::rivals::{Opponent, symmetric_entries};
 use crate::base::DisjointSets;
+use crate::curved::tree::SiteTree;
 
 /// A piece with less than this share of its cell does not count as a part.
 const LEAST_PART: f32 = 0.02;
 
 /// Of the cell that was measured last.
 pub fn survey_cell(probe: &Probe, dim: usize, cell: &MeasuredCell) -> CellFigures {
-    let inverse = cell.frame.inverse();
-    let block = Matrix3::from_fn(|row, column| if row < dim { inverse[(row, column)] } else { 0.0 });
-    let (to_real, directions) =
-        (symmetric_entries(&block, 1.0 / block.amax()), Directions::of_level(dim, cell.level.into()));
-    let (mut is_hit, mut surface) = (vec![false; probe.rivals.all.len()], 0.0);
-    dispatch!(Level::new(), simd => each_hit(simd, &probe.rivals, &probe.rays.stretches, directions, #[inline(always)] |hits| {
-        let normals = times_lanes(&to_real, &hits.normals);
-        is_hit[hits.rival] = true;
-        surface += f64::from(sum_lanes(hits.lanes.select(hits.areas * dot_lanes(&normals, &normals).sqrt(), hits.areas)));
-    }));
-    let surface = surface * block.amax() * cell.frame.axes.determinant();
-    let faces = is_hit.into_iter().filter(|&is_hit| is_hit).count() as u32;
+    let (areas, directions) =
+        (areas_by_rival(probe, dim, cell), Directions::of_level(dim, cell.level.into()));
+    let (surface, faces) = (areas.iter().sum(), areas.iter().filter(|&&area| area > 0.0).count() as u32);
     let (parts, core) = find_parts(&probe.rays.stretches, directions).unwrap_or((1, Vector3::zeros()));
     CellFigures { surface, faces, parts, core: (cell.frame.centre + cell.frame.axes * core.cast()).cast() }
 }
@@ -77,4 +69,35 @@ fn find_parts(stretches: &[Stretch], directions: &Directions) -> Option<(u32, Ve
     parts.retain(|part| part.0 > least);
     let (volume, moment) = parts.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
     (parts.len() > 1).then(|| (parts.len() as u32, moment / *volume))
+}
+
+/// The area that the cell which was measured last has in common with each of its rivals.
+fn areas_by_rival(probe: &Probe, dim: usize, cell: &MeasuredCell) -> Vec<f64> {
+    let inverse = cell.frame.inverse();
+    let block = Matrix3::from_fn(|row, column| if row < dim { inverse[(row, column)] } else { 0.0 });
+    let (to_real, directions) =
+        (symmetric_entries(&block, 1.0 / block.amax()), Directions::of_level(dim, cell.level.into()));
+    let (mut areas, scale) =
+        (vec![0.0; probe.rivals.all.len()], block.amax() * cell.frame.axes.determinant());
+    dispatch!(Level::new(), simd => each_hit(simd, &probe.rivals, &probe.rays.stretches, directions, #[inline(always)] |hits| {
+        let normals = times_lanes(&to_real, &hits.normals);
+        areas[hits.rival] += scale * f64::from(sum_lanes(hits.lanes.select(hits.areas * dot_lanes(&normals, &normals).sqrt(), hits.areas)));
+    }));
+    areas
+}
+
+/// The area that a cell has in common with each image of another site, by more rays than it has had.
+pub fn shared_areas(tree: &SiteTree, index: usize, cell: &MeasuredCell) -> Vec<(u32, f64)> {
+    let mut cell = MeasuredCell { level: cell.level.max(5), ..cell.clone() };
+    Probe::with(|probe| {
+        probe.measure(tree, index, &tree.sites()[index], &mut cell, 1e-3);
+        let areas = probe.rivals.all.iter().zip(areas_by_rival(probe, tree.domain.dim, &cell));
+        areas
+            .filter_map(
+                |(rival, area)| {
+                    if let Opponent::Site(image) = rival.who { Some((image.site, area)) } else { None }
+                },
+            )
+            .collect()
+    })
 }

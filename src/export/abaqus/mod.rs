@@ -1,6 +1,8 @@
 //! The Abaqus deck, which CalculiX also reads: flat, in the domain's unit and MPa.
 
+mod cohesive;
 mod deck;
+mod foam;
 mod lint;
 mod materials;
 mod model;
@@ -8,9 +10,12 @@ mod spec;
 mod steps;
 mod supports;
 mod template;
+mod traction;
 mod write;
 
+pub use cohesive::CohesiveParts;
 pub use spec::{DeckSpec, PlaneState, Solver};
 pub use supports::check_load;
 pub use template::{MaterialTemplate, TemplateMesh};
-pub use write::write_deck;
+pub use traction::{Cohesion, CohesiveKey};
+pub use write::{DeckMesh, write_deck};

@@ -7,22 +7,9 @@ use super::deck::Deck;
 use super::supports::{reference_name, reference_node};
 use crate::base::GrainId;
 use crate::export::names::identifiers;
-use crate::folder::{Text, real, stream_each};
+use crate::folder::{PER_LINE, Text, add_numbers, real, stream_each};
 use crate::geometry::{BoxSide, Vec3, WallSet};
-use crate::mesh::{Layout, MAX_NODES, Mesh, wall_nodes};
-
-/// No data line may hold more entries.
-const PER_LINE: usize = 16;
-
-fn add_numbers(text: &mut Vec<u8>, members: &[u32]) {
-    for line in members.chunks(PER_LINE) {
-        line.iter().for_each(|member| {
-            text.integer(member + 1).text(",");
-        });
-        text.pop();
-        text.text("\n");
-    }
-}
+use crate::mesh::{Layout, MAX_NODES, Patch, Shape};
 
 fn add_node_set(text: &mut Vec<u8>, name: &str, members: &[u32]) {
     if !members.is_empty() {
@@ -33,29 +20,26 @@ fn add_node_set(text: &mut Vec<u8>, name: &str, members: &[u32]) {
 pub fn write_mesh(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
     write_nodes(deck, out)?;
     write_elements(deck, out)?;
+    deck.cohesive.iter().try_for_each(|parts| parts.write_elements(deck.microstructure, out))?;
     write_element_sets(deck, out)?;
     write_node_sets(deck, out)?;
-    write_void_surfaces(deck.mesh, out)
+    write_surfaces(deck, out)
 }
 
-/// For the voids together, `VOIDS`, a node set and a surface; and a surface for each, such as `VOID_7`.
-fn write_void_surfaces(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
-    let (nodes, mut text): (BTreeSet<u32>, _) =
-        (mesh.void_facets.iter().flat_map(|(_, facet)| facet.nodes(mesh)).collect(), Vec::new());
-    add_node_set(&mut text, "VOIDS", &Vec::from_iter(nodes));
-    let each = mesh
-        .void_facets
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|same| (format!("VOID_{}", same[0].0.number()), same));
-    for (name, facets) in
-        each.chain([("VOIDS".into(), &mesh.void_facets[..])]).filter(|entry| !entry.1.is_empty())
-    {
-        text.text("*SURFACE, NAME=").text(&name).text(", TYPE=ELEMENT\n");
-        for (_, facet) in facets {
+/// An outer one has a node set too, as the sides of the box have already.
+fn write_surfaces(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
+    let [outer, inner] = &deck.surfaces;
+    stream_each(out, outer.len() + inner.len(), (inner.len() / 64).max(1), |index, text| {
+        let Patch { name, facets, .. } = outer.get(index).unwrap_or_else(|| &inner[index - outer.len()]);
+        if index < outer.len() && BoxSide::ALL.iter().all(|side| side.name() != *name) {
+            let nodes: BTreeSet<u32> = facets.iter().flat_map(|facet| facet.nodes(deck.mesh)).collect();
+            add_node_set(text, name, &Vec::from_iter(nodes));
+        }
+        text.text("*SURFACE, NAME=").text(name).text(", TYPE=ELEMENT\n");
+        for facet in facets {
             text.integer(facet.element + 1).text(",S").integer(facet.side + 1).text("\n");
         }
-    }
-    out.write_all(&text)
+    })
 }
 
 fn write_nodes(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
@@ -98,10 +82,16 @@ fn write_nodes(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
 
 fn write_elements(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
     let mesh = deck.mesh;
-    writeln!(out, "*ELEMENT, TYPE={}, ELSET=ALL_ELEMENTS", deck.spec.element_name(mesh.shape, mesh.order))?;
+    writeln!(out, "*ELEMENT, TYPE={}, ELSET=ALL_ELEMENTS", deck.spec.element_name(mesh))?;
     stream_each(out, mesh.element_count(), 4096, |element, text| {
         text.integer(element + 1);
-        for (place, node) in mesh.element(element, &mut [0; MAX_NODES]).iter().enumerate() {
+        let mut buffer = [0; MAX_NODES];
+        let nodes = mesh.element(element, &mut buffer);
+        // A beam's middle node is its second.
+        let is_turned = mesh.shape == Shape::Beam && mesh.order == 2;
+        for (place, node) in
+            (0..nodes.len()).map(|place| (place, nodes[if is_turned { (3 - place) % 3 } else { place }]))
+        {
             text.text(",");
             if place + 1 == PER_LINE {
                 text.text("\n");
@@ -140,7 +130,7 @@ fn write_element_sets(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<
     Ok(())
 }
 
-/// Faces, edges and corners: X0, X0Y1, X0Y1Z0 and so on. Then the other walls.
+/// Faces, edges and corners: X0, X0Y1, X0Y1Z0 and so on.
 fn write_node_sets(deck: &Deck, out: &mut impl Write) -> io::Result<()> {
     let choices = |axis: usize| [None, Some(BoxSide::low(axis)), Some(BoxSide::high(axis))];
     let combinations = choices(2)
@@ -155,7 +145,7 @@ fn write_node_sets(deck: &Deck, out: &mut impl Write) -> io::Result<()> {
         let name: String = set.sides().map(BoxSide::name).collect();
         add_node_set(&mut text, &name, &on_all.map(|&(node, _)| node).collect::<Vec<_>>());
     }
-    wall_nodes(deck.mesh).iter().for_each(|(name, members)| add_node_set(&mut text, name, members));
+
     out.write_all(&text)
 }
 
@@ -188,6 +178,10 @@ pub fn write_constraints(deck: &Deck, out: &mut (impl Write + Send)) -> io::Resu
                     .text(".");
             }
             text.text("\n");
+        }
+        // Images turn alike.
+        for freedom in if mesh.domain.dim == 2 { 6..=6 } else { 4..=6 }.filter(|_| mesh.shape.is_foam()) {
+            text.text(&format!("2\n{},{freedom},1.,{},{freedom},-1.\n", image.node + 1, image.primary + 1));
         }
     })?;
     writeln!(out, "*NSET, NSET=PINNED\n{}\n*BOUNDARY\nPINNED,1,{}", deck.supports.anchor + 1, mesh.domain.dim)

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::folder::OutputFile;
-use crate::mesh::Shape;
+use crate::mesh::{Mesh, Shape};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -74,13 +74,17 @@ impl DeckSpec {
         }
     }
 
-    /// Such as C3D10 or CPE4R.
-    pub fn element_name(&self, shape: Shape, order: u8) -> String {
-        let family = match (shape.dim(), self.plane) {
-            (3, _) => "C3D",
-            (_, PlaneState::Strain) => "CPE",
-            (_, PlaneState::Stress) => "CPS",
+    /// Such as C3D10, CPE4R or B31.
+    pub fn element_name(&self, mesh: &Mesh) -> String {
+        let family = match (mesh.shape, self.solver, self.plane) {
+            (Shape::Shell, Solver::Abaqus, _) if mesh.order == 2 => return "STRI65".into(),
+            (Shape::Shell, ..) => "S",
+            (Shape::Beam, Solver::Calculix, _) if mesh.order == 2 => return "B32R".into(),
+            (Shape::Beam, ..) => return format!("B{}{}", mesh.domain.dim, mesh.order),
+            (Shape::Tet | Shape::Hex, ..) => "C3D",
+            (.., PlaneState::Strain) => "CPE",
+            (.., PlaneState::Stress) => "CPS",
         };
-        format!("{family}{}{}", shape.nodes(order), if self.reduced { "R" } else { "" })
+        format!("{family}{}{}", mesh.nodes_per_element(), if self.reduced { "R" } else { "" })
     }
 }

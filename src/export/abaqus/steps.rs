@@ -58,7 +58,7 @@ fn add_node<'a>(deck: &Deck, text: &'a mut Vec<u8>, node: u32) -> &'a mut Vec<u8
 
 /// An elastic deck is linear, and takes each step in one increment.
 fn write_opening(deck: &Deck, out: &mut impl Write, step: &Step) -> io::Result<()> {
-    let is_linear = deck.template.is_none();
+    let is_linear = deck.template.is_none() && !deck.may_fail();
     let limit = 1000 + 100 * step.even_increments().min(1_000_000);
     match (deck.spec.solver, is_linear) {
         (Solver::Abaqus, true) => writeln!(out, "*STEP, NAME={}, NLGEOM=NO", step.name)?,
@@ -89,6 +89,9 @@ fn write_output_requests(deck: &Deck, out: &mut impl Write, step: &Step) -> io::
             "*OUTPUT, FIELD, NUMBER INTERVAL={}\n*NODE OUTPUT\nU,RF\n*ELEMENT OUTPUT\nS,LE,SDV,IVOL",
             step.even_increments().min(OUTPUTS)
         )?,
+    }
+    if deck.may_fail() {
+        writeln!(out, "*ELEMENT OUTPUT, ELSET=COHESIVE\nSDEG,QUADSCRT")?;
     }
     let faces = deck.supports.driven.iter().map(|&axis| BoxSide::high(axis).name());
     references

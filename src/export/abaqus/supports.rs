@@ -106,6 +106,17 @@ impl Supports {
         let patches = if driven.is_empty() { Vec::new() } else { patches(mesh) };
         let mut areas: [Vec<(u32, f64)>; 6] = Default::default();
         for side in driven.iter().flat_map(|&axis| BoxSide::pair(axis)) {
+            if mesh.shape.is_foam() {
+                let (is_reached, name) =
+                    (side_nodes.iter().any(|entry| entry.1.sides().any(|own| own == side)), side.name());
+                require!(is_reached, "load", "it acts on the face {name}, which the foam does not reach");
+                require!(
+                    !is_loaded(side.axis),
+                    "load",
+                    "a foam has no area on the face {name} for a stress to act on. Give a strain"
+                );
+                continue;
+            }
             let missing = || {
                 Error::at_key(
                     "load",

@@ -9,7 +9,7 @@ use crate::crystal::{Laue, MaterialSpec};
 use crate::folder::damaged;
 use crate::geometry::Unit;
 use crate::input::{read_text, values};
-use crate::mesh::{MeshKind, Movement};
+use crate::mesh::{BlockMethod, MeshKind, Movement};
 use crate::tessellation::ShapeKind;
 
 /// The version of the output folder's layout.
@@ -147,9 +147,18 @@ pub struct ConformingFigures {
     pub max_volume_error: f64,
     pub longest_edge: f64,
     pub boundary_movement: Movement,
-    /// Of grains that are not convex cells alone: the share of the volume in elements whose centres lie in their own grain.
+    /// Of curved grains, and of fitted hexahedra: the share of the volume in elements whose centres lie in their own grain.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub volume_in_own_grain: Option<f64>,
+    /// How quadrilaterals or hexahedra were made.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub method: Option<BlockMethod>,
+    /// Of a mesh that was swept along columns.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layers: Option<usize>,
+    /// That of a foam's walls, or the diameter of its struts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub thickness: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -158,9 +167,12 @@ pub struct MeshCounts {
     pub element: String,
     pub elements: usize,
     pub nodes: usize,
-    /// How many more there would be, but that voids cut them off from the rest.
+    /// How many more there would be, but that they were cut off from the rest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loose_elements: Option<usize>,
+    /// The deck has these too, and more nodes for them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cohesive_elements: Option<usize>,
 }
 
 /// Of a fit, in equivalent radii.

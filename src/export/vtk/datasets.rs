@@ -1,26 +1,26 @@
-//! `mesh.vti`, `mesh.vtu` and `cells.vtp`, with each grain's arrays.
+//! `mesh.vti`, `cells.vtp` and `boundaries.vtp`, with each grain's arrays.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use rayon::prelude::*;
 use vtkio::model::{
-    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, IOBuffer, PolyDataPiece,
-    UnstructuredGridPiece, Version, VertexNumbers, Vtk,
+    Attribute, Attributes, ByteOrder, DataSet, IOBuffer, PolyDataPiece, Version, VertexNumbers, Vtk,
 };
 
 use super::image::{CellArray, write_image};
 use crate::base::GrainId;
 use crate::folder::stream;
-use crate::mesh::{MAX_NODES, Mesh, Shape, VoxelGrid, measure_element};
-use crate::microstructure::Microstructure;
+use crate::mesh::VoxelGrid;
+use crate::microstructure::{BoundaryTypes, Microstructure};
 
-/// `cells.vtp` is written in pieces of this many grains, so that it streams.
-const GRAINS_PER_PIECE: usize = 2048;
+/// Polygons are written in pieces of this many grains, so that they stream.
+const GRAINS_PER_PIECE: usize = 512;
 
 /// What the cell arrays hold for each grain. Grains and phases count from 1.
 pub struct GrainArrays<'a> {
     microstructure: &'a Microstructure,
-    colours: Vec<[u8; 3]>,
+    pub colours: Vec<[u8; 3]>,
 }
 
 impl<'a> GrainArrays<'a> {
@@ -33,11 +33,11 @@ impl<'a> GrainArrays<'a> {
         }
     }
 
-    fn phase(&self, grain: GrainId) -> i32 {
+    pub fn phase(&self, grain: GrainId) -> i32 {
         self.microstructure.grains[grain].phase as i32 + 1
     }
 
-    fn euler(&self, grain: GrainId) -> [f32; 3] {
+    pub fn euler(&self, grain: GrainId) -> [f32; 3] {
         self.microstructure.grains[grain].euler.map(|angle| angle as f32)
     }
 
@@ -87,64 +87,86 @@ pub fn write_voxels(
     write_image(out, extent, grid.spacing().into(), grains, &[&grain, &phase, &euler, &colour])
 }
 
-/// `mesh.vtu`, with the quality of each element.
-pub fn write_elements(out: &mut impl Write, mesh: &Mesh, arrays: &GrainArrays) -> io::Result<()> {
-    let kinds = match mesh.shape {
-        Shape::Tri => [CellType::Triangle, CellType::QuadraticTriangle],
-        Shape::Quad => [CellType::Quad, CellType::QuadraticQuad],
-        Shape::Tet => [CellType::Tetra, CellType::QuadraticTetra],
-        Shape::Hex => [CellType::Hexahedron, CellType::QuadraticHexahedron],
-    };
-    let (count, width) = (mesh.element_count(), mesh.nodes_per_element());
-    let (mut connectivity, mut buffer) = (Vec::with_capacity(count * width), [0; MAX_NODES]);
-    (0..count).for_each(|element| {
-        connectivity.extend(mesh.element(element, &mut buffer).iter().map(|&node| u64::from(node)))
-    });
-    let offsets = (1..=count).map(|element| (element * width) as u64).collect();
-    let mut cell = arrays.of_cells(&mesh.grains);
-    cell.push(array(
-        "quality",
-        1,
-        (0..count)
-            .into_par_iter()
-            .map(|element| measure_element(mesh, element).quality as f32)
-            .collect::<Vec<_>>(),
-    ));
-    let piece = UnstructuredGridPiece {
-        points: (0..mesh.node_count() as u32)
-            .flat_map(|node| <[f64; 3]>::from(mesh.node(node)))
-            .collect::<Vec<_>>()
-            .into(),
-        cells: Cells {
-            cell_verts: VertexNumbers::XML { connectivity, offsets },
-            types: vec![kinds[usize::from(mesh.order) - 1]; count],
-        },
-        data: Attributes { point: Vec::new(), cell },
-    };
-    write_xml(out, DataSet::inline(piece))
+/// Polygons or segments, with the grain of each.
+#[derive(Default)]
+struct Drawing {
+    points: Vec<f64>,
+    connectivity: Vec<u64>,
+    offsets: Vec<u64>,
+    grains: Vec<GrainId>,
+    further: Vec<Attribute>,
 }
 
 /// `cells.vtp`: every grain whole, around its centroid. In 3D a polygon is a face of a cell.
 pub fn write_cells(out: &mut (impl Write + Send), arrays: &GrainArrays) -> io::Result<()> {
-    let microstructure = arrays.microstructure;
-    let count = microstructure.grains.len();
-    stream(out, count, GRAINS_PER_PIECE, |range, text| {
-        let (mut points, mut connectivity, mut offsets, mut grains) =
-            (Vec::<f64>::new(), Vec::new(), Vec::new(), Vec::new());
-        for grain in range.clone().map(GrainId::new) {
-            let (first, polygons) = (points.len() as u64 / 3, microstructure.tessellation.polygons(grain));
+    write_drawings(out, arrays, false, |grains, drawing| {
+        for grain in grains.map(GrainId::new) {
+            let (first, polygons) =
+                (drawing.points.len() as u64 / 3, arrays.microstructure.tessellation.polygons(grain));
             for corners in polygons.iter() {
-                connectivity.extend(corners.iter().map(|&corner| first + u64::from(corner)));
-                offsets.push(connectivity.len() as u64);
-                grains.push(grain);
+                drawing.connectivity.extend(corners.iter().map(|&corner| first + u64::from(corner)));
+                drawing.offsets.push(drawing.connectivity.len() as u64);
+                drawing.grains.push(grain);
             }
-            points.extend(polygons.vertices().as_flattened());
+            drawing.points.extend(polygons.vertices().as_flattened());
         }
-        let polys = Some(VertexNumbers::XML { connectivity, offsets });
-        let data = Attributes { point: Vec::new(), cell: arrays.of_cells(&grains) };
+    })
+}
+
+/// `boundaries.vtp`: each boundary once, where its first grain is drawn, with the columns of `boundaries.csv`.
+pub fn write_boundary_surface(out: &mut (impl Write + Send), arrays: &GrainArrays) -> io::Result<()> {
+    let (microstructure, types) = (arrays.microstructure, BoundaryTypes::new(arrays.microstructure));
+    write_drawings(out, arrays, microstructure.domain.dim == 2, |grains, drawing| {
+        let mut rows = Vec::new();
+        for boundary in grains.flat_map(|grain| types.boundaries(GrainId::new(grain), true)) {
+            for corners in
+                boundary.pieces.iter().map(|piece| &piece.corners).filter(|corners| !corners.is_empty())
+            {
+                drawing.points.extend(corners.iter().flatten());
+                drawing.offsets.push(drawing.points.len() as u64 / 3);
+                drawing.grains.push(boundary.grains[0]);
+                rows.push((boundary.grains, boundary.area, boundary.disorientation, boundary.kind));
+            }
+        }
+        drawing.connectivity = (0..drawing.points.len() as u64 / 3).collect();
+        let numbers = |side: usize| rows.iter().map(|row| row.0[side].number() as i32).collect::<Vec<_>>();
+        drawing.further = vec![
+            array("grain_a", 1, numbers(0)),
+            array("grain_b", 1, numbers(1)),
+            array("area", 1, rows.iter().map(|row| row.1).collect::<Vec<_>>()),
+            array("disorientation", 1, rows.iter().map(|row| row.2 as f32).collect::<Vec<_>>()),
+            array("type", 1, rows.iter().map(|row| BoundaryTypes::number_of(row.3)).collect::<Vec<_>>()),
+        ];
+    })
+}
+
+fn write_drawings(
+    out: &mut (impl Write + Send),
+    arrays: &GrainArrays,
+    has_segments: bool,
+    draw: impl Fn(Range<usize>, &mut Drawing) + Sync,
+) -> io::Result<()> {
+    let count = arrays.microstructure.grains.len();
+    stream(out, count, GRAINS_PER_PIECE, |range, text| {
+        let mut drawing = Drawing::default();
+        draw(range.clone(), &mut drawing);
+        let Drawing { points, connectivity, offsets, grains, further } = drawing;
+        let (cells, mut cell) =
+            (Some(VertexNumbers::XML { connectivity, offsets }), arrays.of_cells(&grains));
+        cell.extend(further);
+        let ((lines, polys), data) = (
+            if has_segments { (cells, None) } else { (None, cells) },
+            Attributes { point: Vec::new(), cell },
+        );
         write_xml(
             &mut *text,
-            DataSet::inline(PolyDataPiece { points: points.into(), polys, data, ..PolyDataPiece::default() }),
+            DataSet::inline(PolyDataPiece {
+                points: points.into(),
+                lines,
+                polys,
+                data,
+                ..PolyDataPiece::default()
+            }),
         )?;
         // Each piece comes as a whole document: keep the first opening and the last closing.
         let missing = || io::Error::other("the VTK library wrote no piece");

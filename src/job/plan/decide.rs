@@ -7,6 +7,7 @@ use super::inputs::{Inputs, with_absolute_paths};
 use super::output::{Estimate, OutputPlan};
 use crate::base::{Notes, Result};
 use crate::job::spec::{JobSpec, MeshSpec};
+use crate::tessellation::GrainExtent;
 
 pub struct Plan {
     pub grains: PlannedGrains,
@@ -46,7 +47,7 @@ impl Plan {
         let Notes { assumptions, warnings } = notes;
         let basis =
             Basis { spec, forecast: grains.forecast(), inputs: Inputs::new(paths), assumptions, warnings };
-        let output = basis.plan_output(&given.mesh, &|| grains.volumes())?;
+        let output = basis.plan_output(&given.mesh, &|| grains.extents())?;
         Ok(Self { grains, basis, output })
     }
 
@@ -56,9 +57,9 @@ impl Plan {
 }
 
 impl Basis {
-    /// For the job with these keys as its `mesh`. `volumes` lists those of the grains.
-    pub fn plan_output(&self, mesh: &MeshSpec, volumes: &dyn Fn() -> Vec<f64>) -> Result<OutputPlan> {
-        OutputPlan::new(&JobSpec { mesh: mesh.clone(), ..self.spec.clone() }, &self.forecast, volumes)
+    /// For the job with these keys as its `mesh`. `extents` lists those of the grains.
+    pub fn plan_output(&self, mesh: &MeshSpec, extents: &dyn Fn() -> Vec<GrainExtent>) -> Result<OutputPlan> {
+        OutputPlan::new(&JobSpec { mesh: mesh.clone(), ..self.spec.clone() }, &self.forecast, extents)
     }
 
     /// All the warnings of a plan.

@@ -30,7 +30,7 @@ fn memory_limit() -> f64 {
 
 pub fn afford(bytes: f64, what: impl FnOnce() -> String) -> Result<()> {
     // No machine is too small for the usual job, so it need not be asked.
-    let limit = if bytes < 2e7 { bytes } else { memory_limit() };
+    let limit = if bytes < 3e7 { bytes } else { memory_limit() };
     if bytes > limit {
         return Err(Error::input(format!(
             "{} need about {:.1} GB of memory, and there are {:.1} GB",

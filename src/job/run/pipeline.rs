@@ -56,7 +56,7 @@ impl Pipeline {
 
     /// Meshes by these keys, in place of the job's. A failure leaves the earlier mesh.
     pub fn mesh(&mut self, keys: &MeshSpec, monitor: Monitor) -> Result<&Meshes> {
-        let output = self.basis.plan_output(keys, &|| self.microstructure.target_volumes())?;
+        let output = self.basis.plan_output(keys, &|| self.microstructure.extents())?;
         let new_warnings = output.warnings.iter().filter(|warning| !self.output.warnings.contains(warning));
         monitor.warn(&new_warnings.cloned().collect::<Vec<_>>());
         let meshes = make_meshes(&mut self.microstructure, &output.deliverables, monitor)?;

@@ -5,7 +5,8 @@ use std::io::Write;
 use super::meshing::Meshes;
 use crate::base::{GrainId, Monitor, Result};
 use crate::export::{
-    PlaneState, Section, SummaryFile, damask, gmsh, vtk, write_deck, write_grains, write_report,
+    CohesiveParts, DeckMesh, PlaneState, Section, SummaryFile, damask, gmsh, vtk, write_boundaries,
+    write_deck, write_grains, write_report,
 };
 use crate::folder::{Folder, OutputFile};
 use crate::input::yaml;
@@ -22,11 +23,14 @@ pub fn write_results(
     plan: &OutputPlan,
     monitor: Monitor,
 ) -> Result<()> {
-    let Deliverables { spec, formats, load, .. } = &plan.deliverables;
+    let Deliverables { spec, formats, load, cohesion, .. } = &plan.deliverables;
     let announce = |done, detail| monitor.progress("writing", done, 1 + formats.len(), detail);
     announce(0, "tables")?;
     folder.write(OutputFile::Grains, |out| write_grains(out, microstructure))?;
     folder.write(OutputFile::Job, |out| out.write_all(yaml::to_text(spec).as_bytes()))?;
+    if plan.files.contains(&OutputFile::Boundaries) {
+        folder.write(OutputFile::Boundaries, |out| write_boundaries(out, microstructure))?;
+    }
     microstructure.tessellation.write_files(folder, &plan.files)?;
 
     if let Some((image, unlabelled)) = microstructure.tessellation.image() {
@@ -37,19 +41,25 @@ pub fn write_results(
         })?;
     }
 
-    let mesh = meshes.main.as_deref();
+    let (mesh, names_boundaries) = (meshes.main.as_deref(), spec.mesh.surfaces == Some(true));
     let voxels = meshes.grid.as_deref().or(mesh.map(|mesh| &mesh.grains[..]));
     let section = spec.output.section.as_ref().map(|spec| Section::new(microstructure, spec));
     for (done, &format) in (1..).zip(formats) {
         announce(done, format.name())?;
         match (format, mesh, voxels, &section) {
-            (Format::Abaqus, Some(mesh), ..) => {
+            (Format::Abaqus, Some(whole), ..) => {
+                let cohesive = meshes
+                    .cut
+                    .as_ref()
+                    .zip(cohesion.as_ref())
+                    .map(|(cut, cohesion)| CohesiveParts { cut, cohesion });
+                let mesh = DeckMesh { whole, cohesive, names_boundaries };
                 write_deck(folder, microstructure, mesh, &spec.output.abaqus, plan.template.as_ref(), load)?
             }
-            (Format::Gmsh, Some(mesh), ..) => {
-                folder.write(OutputFile::Gmsh, |out| gmsh::write(out, mesh, microstructure.grains.len()))?
-            }
-            (Format::Vtk, ..) => write_vtk(folder, microstructure, mesh)?,
+            (Format::Gmsh, Some(mesh), ..) => folder.write(OutputFile::Gmsh, |out| {
+                gmsh::write(out, mesh, microstructure.grains.len(), names_boundaries)
+            })?,
+            (Format::Vtk, ..) => write_vtk(folder, microstructure, mesh, &plan.files)?,
             (Format::Damask, _, Some(voxels), _) => {
                 write_damask(folder, microstructure, voxels, &plan.deliverables)?
             }
@@ -99,7 +109,12 @@ fn write_damask(
     folder.write(OutputFile::DamaskLoad, |out| damask::write_load(out, load, dim, is_plane_stress))
 }
 
-fn write_vtk(folder: &mut Folder, microstructure: &Microstructure, mesh: Option<&Mesh>) -> Result<()> {
+fn write_vtk(
+    folder: &mut Folder,
+    microstructure: &Microstructure,
+    mesh: Option<&Mesh>,
+    files: &[OutputFile],
+) -> Result<()> {
     let arrays = vtk::GrainArrays::new(microstructure);
     match mesh {
         Some(Mesh { layout: Layout::Grid(grid), grains, .. }) => {
@@ -107,6 +122,9 @@ fn write_vtk(folder: &mut Folder, microstructure: &Microstructure, mesh: Option<
         }
         Some(mesh) => folder.write(OutputFile::VtkElements, |out| vtk::write_elements(out, mesh, &arrays))?,
         None => {}
+    }
+    if files.contains(&OutputFile::VtkBoundaries) {
+        folder.write(OutputFile::VtkBoundaries, |out| vtk::write_boundary_surface(out, &arrays))?;
     }
     folder.write(OutputFile::VtkCells, |out| vtk::write_cells(out, &arrays))
 }

@@ -3,9 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::export::{DeckSpec, SectionSpec};
+use crate::export::{CohesiveKey, DeckSpec, SectionSpec};
 use crate::input::ShortOrLong;
-use crate::mesh::MeshKind;
+use crate::mesh::{BlockMethod, MeshKind};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
@@ -22,8 +22,18 @@ pub struct MeshSpec {
     pub max_edge: Option<f64>,
     /// 1, or 2 for mid-side nodes.
     pub order: u8,
-    /// Conforming and periodic: where the mesh ends.
-    pub boundary: Boundary,
+    /// Conforming and periodic: where the mesh ends. By default `box`, and for a foam `grains`.
+    pub boundary: Option<Boundary>,
+    /// Quadrilaterals and hexahedra: how they are made. By default, `fitted`.
+    pub method: Option<BlockMethod>,
+    /// Conforming meshes of columns: the elements along them.
+    pub layers: Option<usize>,
+    /// Whether the deck and `mesh.msh` get a surface for each grain boundary.
+    pub surfaces: Option<bool>,
+    /// Where the deck gets cohesive elements, and their law.
+    pub cohesive: Option<CohesiveKey>,
+    /// Shells and beams: the share of the domain that they fill. By default, 0.05.
+    pub relative_density: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -44,12 +54,26 @@ impl Default for MeshSpec {
             size: None,
             max_edge: None,
             order: 1,
-            boundary: Boundary::Box,
+            boundary: None,
+            method: None,
+            layers: None,
+            surfaces: None,
+            cohesive: None,
+            relative_density: None,
         }
     }
 }
 
 impl MeshSpec {
+    pub fn is_foam(&self) -> bool {
+        matches!(self.kind, MeshKind::Shell | MeshKind::Beam)
+    }
+
+    /// The box would leave a foam slivers, and removing those would bend its struts.
+    pub fn boundary(&self) -> Boundary {
+        self.boundary.unwrap_or(if self.is_foam() { Boundary::Grains } else { Boundary::Box })
+    }
+
     /// Whether voxels are made: as the mesh, or as DAMASK's grid beside it.
     pub fn has_grid(&self, formats: &[Format]) -> bool {
         self.kind == MeshKind::Voxel || formats.contains(&Format::Damask)

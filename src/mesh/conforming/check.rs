@@ -22,9 +22,9 @@ pub struct MeshQuality {
     pub volume_in_own_grain: Option<f64>,
 }
 
-/// Positive Jacobians, volumes, edge lengths, conformity and periodic pairs.
-pub fn check_mesh(mesh: &Mesh, target_volumes: &[f64], max_edge: f64) -> Result<MeshQuality, String> {
-    let mut volumes = vec![0.0; target_volumes.len()];
+/// The figures of the elements, and the volumes of so many grains; or which has an element that is inverted.
+pub fn measure_mesh(mesh: &Mesh, grains: usize) -> Result<(MeshQuality, Vec<f64>), String> {
+    let mut volumes = vec![0.0; grains];
     let mut figures = MeshQuality {
         min_quality: 1.0,
         mean_quality: 0.0,
@@ -49,6 +49,12 @@ pub fn check_mesh(mesh: &Mesh, target_volumes: &[f64], max_edge: f64) -> Result<
             figures.longest_edge = figures.longest_edge.max(edge);
         }
     }
+    Ok((figures, volumes))
+}
+
+/// Positive Jacobians, volumes, edge lengths, conformity and periodic pairs.
+pub fn check_mesh(mesh: &Mesh, target_volumes: &[f64], max_edge: f64) -> Result<MeshQuality, String> {
+    let (mut figures, volumes) = measure_mesh(mesh, target_volumes.len())?;
     figures.max_volume_error = volumes
         .iter()
         .zip(target_volumes)
@@ -145,6 +151,7 @@ mod tests {
             images,
             is_cut_to_box: true,
             void_facets: Vec::new(),
+            thickness: None,
         }
     }
 

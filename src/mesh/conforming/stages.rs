@@ -1,149 +1,178 @@
-//! The stages of a conforming mesh.
-//!
-//! The mesh is valid from the first step to the last: the tessellation gives a first mesh, and each
-//! local change is made only if every element stays valid.
+//! Chooses the way to a conforming mesh, and checks what comes of it.
 
-use rayon::prelude::*;
+use std::sync::OnceLock;
 
-use super::check::{MeshQuality, check_mesh, volume_in_own_grain};
-use super::improve::{Standard, relative_to_median, repair, resize};
-use super::options::ConformingOptions;
-use super::subdivide::subdivided;
-use super::unfold::{Movement, boundary_movement, unfold};
-use super::volumes::{bend_edges, restore_volumes};
-use crate::base::{Error, GrainId, Monitor, Result};
-use crate::geometry::ball_diameter;
+use super::blocks::{paired, pillowed, relax_blocks, sound_labels, subdivided};
+use super::check::{MeshQuality, check_mesh, measure_mesh, volume_in_own_grain};
+use super::plan::{ConformingOptions, MeshDraft, MeshTask, Movement, grid_cells};
+use super::simplicial::Simplicial;
+use super::sweep::swept;
+use super::volumes::bend_edges;
+use crate::base::{Error, Monitor, Result};
 use crate::mesh::elements::Mesh;
 use crate::mesh::order::into_quadratic;
+use crate::mesh::shape::{BlockMethod, Shape};
 use crate::microstructure::Microstructure;
-use crate::simplices::{Boundaries, Simplices, at_quality};
-use crate::tessellation::{FirstMesh, FirstMeshRequest};
+use crate::tessellation::Tessellation;
 
-/// How many first meshes are tried.
+/// How many first meshes of simplices are tried, and how many attempts are made at fitted elements.
 const ATTEMPTS: usize = 8;
-const STAGES: usize = 4;
-const VOLUME_TOLERANCE: f64 = 1e-9;
-/// That before the first repair.
-const ROUGH_TOLERANCE: f64 = 3e-3;
-const TURNS: usize = 10;
-/// The last steps on the volumes may leave a distortion this many times the goal.
-const SLACK: f64 = 1.08;
+const FITTED_ATTEMPTS: usize = 2;
+/// Fitted elements with a lower scaled Jacobian are no better than split ones.
+const LEAST_FITTED_QUALITY: f64 = 0.1;
 
 /// A checked mesh, in which voids still have their elements.
+pub struct Conforming {
+    pub mesh: Mesh,
+    pub quality: MeshQuality,
+    pub movement: Movement,
+    pub method: Option<BlockMethod>,
+    /// How many it has, if it was swept along columns.
+    pub layers: Option<usize>,
+    /// Whether some are flat or long on purpose, like their grains.
+    pub has_flat_elements: bool,
+    /// Why its elements are split, if they were to be fitted.
+    pub fallback: Option<String>,
+}
+
+/// Something, or why there is none.
+type Attempted<T> = Result<std::result::Result<T, String>>;
+
 pub fn conforming_mesh(
     microstructure: &Microstructure,
     options: &ConformingOptions,
     monitor: Monitor,
-) -> Result<(Mesh, MeshQuality, Movement)> {
-    let targets = microstructure.target_volumes();
-    let surfaces: Vec<f64> =
-        GrainId::par_all(targets.len()).map(|grain| microstructure.shape(grain).surface).collect();
-    let sizing = options.sizing(&microstructure.domain, targets.iter().copied().zip(surfaces));
-    let goal = Goal { options, targets: &targets, detail: sizing.detail, monitor };
-    let mut failure = String::from("the cells disagree about their faces");
-    for attempt in 0..ATTEMPTS {
-        goal.announce(0, "cells")?;
-        let request = FirstMeshRequest {
-            sizes: &sizing.of_grains,
-            volumes: &targets,
-            shortest_edge: sizing.shortest_edge,
-            longest_edge: sizing.longest_edge,
-            is_cut_to_box: options.is_cut_to_box,
-            attempt,
-            cancellation: monitor.cancellation,
-        };
-        let ((mesh, movement), boundaries) = match microstructure.tessellation.first_mesh(&request)? {
-            Some(FirstMesh::Triangles(complex, boundaries)) => {
-                (goal.reach(complex, &*boundaries)?, boundaries)
-            }
-            Some(FirstMesh::Tetrahedra(complex, boundaries)) => {
-                (goal.reach(complex, &*boundaries)?, boundaries)
-            }
-            None => continue,
-        };
-        let mut mesh = if mesh.shape == options.shape { mesh } else { subdivided(mesh) };
-        goal.announce(3, "checking")?;
-        let mut quality = match check_mesh(&mesh, &targets, options.max_edge) {
-            Ok(quality) => quality,
-            Err(fault) => {
-                failure = fault;
-                continue;
-            }
-        };
-        quality.volume_in_own_grain =
-            boundaries.is_curved().then(|| volume_in_own_grain(&mesh, &*microstructure.tessellation));
-        if options.order == 2 {
-            mesh = into_quadratic(mesh);
-            bend_edges(&mut mesh, &*boundaries, &targets, monitor.cancellation)?;
-        }
-        return Ok((mesh, quality, movement));
-    }
-    Err(Error::numerical(format!("no valid mesh was found: {failure}")))
-}
-
-/// What a first mesh is to become.
-struct Goal<'a> {
-    options: &'a ConformingOptions,
-    targets: &'a [f64],
-    /// See `Sizing::detail`.
-    detail: f64,
-    monitor: Monitor<'a>,
-}
-
-impl Goal<'_> {
-    fn announce(&self, done: usize, stage: &str) -> Result<()> {
-        self.monitor.progress("meshing", done, STAGES, stage)
-    }
-
-    fn reach<const N: usize>(
-        &self,
-        mut mesh: Simplices<N>,
-        boundaries: &dyn Boundaries,
-    ) -> Result<(Mesh, Movement)> {
-        // Curved boundaries ask for the sizes that they need.
-        let detail = if boundaries.is_curved() { 1.0 } else { self.detail };
-        let mut standard = Standard {
-            boundaries,
-            cancellation: self.monitor.cancellation,
-            detail,
-            is_level: false,
-            goal: at_quality(self.options.goal()),
-        };
-        self.announce(1, "sizes")?;
-        resize(&mut mesh, &standard)?;
-
-        standard.goal = standard.goal.max(relative_to_median(&mesh, 0.72));
-
-        self.announce(2, "shapes and volumes")?;
-        give_volumes(&mut mesh, &standard, self.targets)?;
-        let diameters: Vec<f64> = self.targets.iter().map(|&volume| ball_diameter(N - 1, volume)).collect();
-        let movement = boundary_movement(&mut mesh, boundaries, &diameters);
-        Ok((unfold(mesh, self.options.is_cut_to_box), movement))
-    }
-}
-
-/// Volumes and shapes in turn, until neither spoils the other.
-fn give_volumes<const N: usize>(mesh: &mut Simplices<N>, standard: &Standard, targets: &[f64]) -> Result<()> {
-    for turn in 0..TURNS {
-        let standard = &Standard { is_level: turn >= 2, ..*standard };
-        mesh.vertices.iter_mut().for_each(|vertex| vertex.is_stirred = false);
-        let error = if turn == 0 {
-            restore_volumes(mesh, standard, targets, ROUGH_TOLERANCE, 2)?
+) -> Result<Conforming> {
+    let (tessellation, domain) = (&*microstructure.tessellation, microstructure.domain.clone());
+    let mut task = MeshTask::new(domain, tessellation, microstructure.target_volumes(), *options, monitor);
+    let section = tessellation.cross_section().filter(|_| !options.shape.is_foam());
+    let section = section.as_ref().map(|(axis, shapes)| (*axis, &**shapes));
+    let mut outcome = first_sound(&task, section)?;
+    if let (Err(cause), Some(BlockMethod::Fitted)) = (outcome.as_ref().map_err(String::clone), options.method)
+    {
+        task.options = if section.is_some() {
+            ConformingOptions { method: Some(BlockMethod::Split), ..*options }
         } else {
-            restore_volumes(mesh, standard, targets, VOLUME_TOLERANCE, 8)?
+            options.as_split()
         };
-        let is_good = || {
-            turn >= 4
-                || mesh
-                    .par_simplices()
-                    .all(|simplex| mesh.distortion(&simplex.corners) < SLACK * standard.goal)
-        };
-        if mesh.vertices.iter().any(|vertex| vertex.is_stirred) {
-            resize(mesh, standard)?;
-        } else if turn > 0 && error < VOLUME_TOLERANCE && is_good() {
-            return Ok(());
-        }
-        repair(mesh, standard, if turn == 0 { 16 } else { 12 })?;
+        outcome = first_sound(&task, section)?.map(|split| Conforming { fallback: Some(cause), ..split });
     }
-    restore_volumes(mesh, standard, targets, VOLUME_TOLERANCE, 40).map(drop)
+    outcome.map_err(|fault| Error::numerical(format!("no valid mesh was found: {fault}")))
+}
+
+/// The first attempt that passes the checks. `section` is that of columns, with their axis.
+fn first_sound(task: &MeshTask, section: Option<(usize, &dyn Tessellation)>) -> Attempted<Conforming> {
+    let options = &task.options;
+    let flat = section.map(|(axis, shapes)| {
+        let length = task.domain.size[axis];
+        let areas = task.targets.iter().map(|volume| volume / length).collect();
+        let flat =
+            MeshTask::new(task.domain.across(axis), shapes, areas, options.of_section(length), task.monitor);
+        (axis, flat.options.layer_count(&flat.domain, &flat.extents, length) as usize, flat)
+    });
+    let source = flat.as_ref().map_or(task, |(.., flat)| flat);
+    let (simplicial, is_fitted) = (OnceLock::new(), options.method == Some(BlockMethod::Fitted));
+    let mut failure = String::new();
+    for attempt in 0..if is_fitted { FITTED_ATTEMPTS } else { ATTEMPTS } {
+        task.announce(0, "cells")?;
+        let drafted = match source.options.shape {
+            Shape::Hex if is_fitted => from_grid(source, attempt)?,
+            _ => from_simplices(source, simplicial.get_or_init(|| Simplicial::new(source)), attempt)?,
+        };
+        task.announce(3, "checking")?;
+        let checked = drafted.and_then(|mut draft| {
+            if let Some(&(axis, layers, _)) = flat.as_ref() {
+                draft.solid = swept(&draft.solid, &task.domain, axis, layers);
+            }
+            let quality = check_mesh(
+                &draft.solid,
+                &task.targets,
+                if draft.foam.is_some() { f64::INFINITY } else { options.max_edge },
+            )?;
+            if is_fitted && quality.min_quality < LEAST_FITTED_QUALITY {
+                return Err(format!("the worst fitted element had a quality of {:.2}", quality.min_quality));
+            }
+            Ok((draft, quality))
+        });
+        match checked {
+            Ok((draft, quality)) => {
+                return finish(task, draft, quality, flat.as_ref().map(|flat| flat.1)).map(Ok);
+            }
+            Err(fault) => failure = fault,
+        }
+    }
+    Ok(Err(failure))
+}
+
+fn from_simplices<'a>(
+    task: &'a MeshTask,
+    simplicial: &'a Simplicial,
+    attempt: usize,
+) -> Attempted<MeshDraft<'a>> {
+    let Some(mut draft) = simplicial.draft(attempt)? else {
+        return Ok(Err("the cells disagree about their faces".into()));
+    };
+    match task.options.method {
+        Some(BlockMethod::Fitted) => {
+            let polygons = paired(&draft.solid);
+            draft.solid = subdivided(draft.solid, Some(&polygons));
+            draft.movement = Movement {
+                nudge: draft.movement.nudge,
+                ..relax_blocks(&mut draft.solid, &*task.tessellation.field(), task)?
+            };
+        }
+        Some(BlockMethod::Split) => draft.solid = subdivided(draft.solid, None),
+        None => {}
+    }
+    Ok(Ok(draft))
+}
+
+/// Each further attempt has a finer grid.
+fn from_grid<'a>(task: &'a MeshTask, attempt: usize) -> Attempted<MeshDraft<'a>> {
+    let cells = match task.options.grid_spacing(&task.domain, &task.extents) {
+        Ok(spacing) => grid_cells(&task.domain, spacing * 0.87_f64.powi(attempt as i32)),
+        Err(cause) => return Ok(Err(cause.into())),
+    };
+    let field = task.tessellation.field();
+    let Some(image) = sound_labels(&*field, task, cells)? else {
+        return Ok(Err("the grains do not all find room on a grid of this mesh.size".into()));
+    };
+    let mut solid = pillowed(&image, &task.domain, task.options.is_cut_to_box);
+    let movement = relax_blocks(&mut solid, &*field, task)?;
+    Ok(Ok(MeshDraft { solid, foam: None, movement, boundaries: field }))
+}
+
+/// Gives the mesh its order, and its last figures.
+fn finish(
+    task: &MeshTask,
+    draft: MeshDraft,
+    mut quality: MeshQuality,
+    layers: Option<usize>,
+) -> Result<Conforming> {
+    let (MeshDraft { solid, foam, movement, boundaries }, options) = (draft, &task.options);
+    let is_from_grid =
+        options.shape == Shape::Hex && options.method == Some(BlockMethod::Fitted) && layers.is_none();
+    let volume_in_own_grain =
+        (boundaries.is_curved() || is_from_grid).then(|| volume_in_own_grain(&solid, task.tessellation));
+    let has_flat_elements =
+        layers.is_some() || options.sizing(&task.domain, &task.extents).are_flat.contains(&true);
+    let mut mesh = foam.unwrap_or(solid);
+    if mesh.shape.is_foam() {
+        let own = measure_mesh(&mesh, task.targets.len()).map_err(Error::numerical)?.0;
+        quality = MeshQuality { max_volume_error: quality.max_volume_error, ..own };
+    } else if options.order == 2 {
+        // A section's boundaries are of its plane.
+        let boundaries = if layers.is_some() { task.tessellation.field() } else { boundaries };
+        mesh = into_quadratic(mesh);
+        bend_edges(&mut mesh, &*boundaries, &task.targets, task.monitor.cancellation)?;
+    }
+    Ok(Conforming {
+        mesh,
+        quality: MeshQuality { volume_in_own_grain, ..quality },
+        movement,
+        method: options.method,
+        layers,
+        has_flat_elements,
+        fallback: None,
+    })
 }

@@ -1,9 +1,11 @@
 //! The outside of a mesh.
 
 mod facets;
+mod joints;
+mod named;
 mod patches;
-mod walls;
 
 pub use facets::{for_each_side, side_nodes};
-pub use patches::{Patch, for_each_joint, patches, walls_at};
-pub use walls::wall_nodes;
+pub use joints::{Joint, for_each_joint, grain_joints};
+pub use named::{boundary_surfaces, outer_surfaces, void_surfaces};
+pub use patches::{Patch, patches, walls_at};

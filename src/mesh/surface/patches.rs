@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::facets::{facets_where, for_each_side, sides_at};
+use super::facets::{facets_where, sides_at};
 use crate::geometry::{BoxSide, Shift, WallSet};
 use crate::mesh::elements::{Facet, Mesh};
 use crate::mesh::image::{PeriodicKey, periodic_key};
@@ -86,17 +86,4 @@ fn pairs_by_shift(mut keyed: Vec<((PeriodicKey, Shift), Facet)>) -> BTreeMap<Shi
         }
     }
     by_shift
-}
-
-/// Visits each two facets that lie against one another, with the shift from the first to the second.
-pub fn for_each_joint(mesh: &Mesh, mut visit: impl FnMut([Facet; 2], Shift)) {
-    for_each_side(mesh, false, |same| {
-        if let &[a, b] = same {
-            visit([a, b], [0; 3])
-        }
-    });
-    let patches = patches(mesh);
-    for (images, (source, shift)) in patches.iter().filter_map(|patch| Some((&patch.facets, patch.source?))) {
-        patches[source].facets.iter().zip(images).for_each(|(&a, &b)| visit([a, b], shift));
-    }
 }

@@ -94,6 +94,7 @@ pub fn voxel_mesh(
         images: grid.images(&domain),
         is_cut_to_box: true,
         void_facets: Vec::new(),
+        thickness: None,
         domain,
     })
 }

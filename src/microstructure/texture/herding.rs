@@ -6,6 +6,7 @@
 
 use rayon::prelude::*;
 
+use super::kernel::KernelCloud;
 use crate::base::Random;
 use crate::crystal::{Orientation, Symmetry};
 use crate::microstructure::phase::TextureFit;
@@ -17,18 +18,8 @@ const CANDIDATES: usize = 2000;
 /// With more grains, an even draw is as good, and repeats fewer orientations.
 const MOST_HERDED: usize = 4000;
 const SWEEPS: usize = 5;
-
-/// The de la Vallee Poussin kernel, with a half-width of 10 degrees and of 20.
-fn kernels(symmetry: &Symmetry, a: Orientation, b: Orientation) -> (f64, f64) {
-    let wide = symmetry.closeness(a, b).powi(46);
-    (wide.powi(4), wide)
-}
-
 /// The wide kernel keeps the choice good for coarser features too.
-fn blended(symmetry: &Symmetry, a: Orientation, b: Orientation) -> f64 {
-    let (narrow, wide) = kernels(symmetry, a, b);
-    narrow + 0.3 * wide
-}
+const WIDE_SHARE: f32 = 0.3;
 
 /// One from each of `count` equal runs, which in a map are neighbouring points.
 fn stratified<T: Copy>(all: &[T], count: usize, random: &mut Random) -> Vec<T> {
@@ -77,15 +68,16 @@ fn herd(
     symmetry: &Symmetry,
 ) -> Vec<Orientation> {
     let total: f64 = references.iter().map(|entry| entry.1).sum();
-    let smoothed = |&candidate: &Orientation| {
-        references.iter().map(|&(other, count)| count * blended(symmetry, candidate, other)).sum::<f64>()
-            / total
-    };
-    let mut wanting: Vec<f64> = candidates.par_iter().map(smoothed).collect();
-    let overlaps: Vec<Vec<f32>> = candidates
-        .par_iter()
-        .map(|&a| candidates.iter().map(|&b| blended(symmetry, a, b) as f32).collect())
-        .collect();
+    let texture = KernelCloud::new(symmetry, references, WIDE_SHARE);
+    let mut wanting: Vec<f64> =
+        candidates.par_iter().map(|&candidate| texture.sum(candidate, references.len()) / total).collect();
+    let each = KernelCloud::new(
+        symmetry,
+        &candidates.iter().map(|&candidate| (candidate, 1.0)).collect::<Vec<_>>(),
+        WIDE_SHARE,
+    );
+    let overlaps: Vec<Vec<f32>> =
+        candidates.par_iter().map(|&candidate| each.terms(candidate, candidates.len())).collect();
     let (order, mut choices) = (largest_first(shares), vec![None; shares.len()]);
     for &grain in order.iter().cycle().take(SWEEPS * order.len()) {
         let add = |wanting: &mut [f64], choice: usize, share: f64| {
@@ -124,20 +116,13 @@ fn mismatch(
     let measured: Vec<(Orientation, f64)> =
         references.iter().map(|&(orientation, count)| (orientation, count / total)).collect();
     let product = |first: &[(Orientation, f64)], second: &[(Orientation, f64)]| {
-        let row = |&(a, share): &(Orientation, f64)| {
-            share * second.iter().map(|&(b, other)| other * kernels(symmetry, a, b).0).sum::<f64>()
-        };
+        let cloud = KernelCloud::new(symmetry, second, 0.0);
+        let row = |&(own, share): &(Orientation, f64)| share * cloud.sum(own, second.len());
         first.par_iter().map(row).collect::<Vec<f64>>().iter().sum::<f64>()
     };
     // Each pair of references is needed once.
-    let below = |at: usize| {
-        let (own, copies) = references[at];
-        copies
-            * references[..at]
-                .iter()
-                .map(|&(other, count)| count * kernels(symmetry, own, other).0)
-                .sum::<f64>()
-    };
+    let cloud = KernelCloud::new(symmetry, references, 0.0);
+    let below = |at: usize| references[at].1 * cloud.sum(references[at].0, at);
     let rows: Vec<f64> = (0..references.len()).into_par_iter().with_max_len(64).map(below).collect();
     let norm = (2.0 * rows.iter().sum::<f64>()
         + references.iter().map(|entry| entry.1 * entry.1).sum::<f64>())

@@ -2,6 +2,7 @@
 
 mod components;
 mod herding;
+mod kernel;
 mod list;
 mod neighbours;
 mod part;

@@ -1,5 +1,6 @@
 //! How curved cells answer the questions of [`Tessellation`].
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
@@ -8,14 +9,15 @@ use smallvec::SmallVec;
 use crate::base::{CellId, GrainId, Purpose, Random, Result};
 use crate::curved::{
     CellFigures, CellFrame, CurvedDiagram, Law, Locator, MeasuredCell, Site, SiteTree, bisector,
-    cell_polygons,
+    cell_polygons, shared_areas,
 };
-use crate::geometry::{Domain, HalfSpace, Polygons, Vec3, axis_ratios, sphericity};
+use crate::geometry::{Domain, HalfSpace, Polygons, Vec3, axis_ratios, mean_point, sphericity};
 use crate::simplices::Boundaries;
 use crate::solving::{inverse_order, spatial_order};
-use crate::tessellation::field::{GrainField, mesh_field};
+use crate::tessellation::field::mesh_field;
 use crate::tessellation::interface::{
-    Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
+    BoundaryPiece, Cursor, Definition, FirstMesh, FirstMeshRequest, GrainField, GrainShape, PieceCorners,
+    Tessellation, TessellationFigures,
 };
 use crate::tessellation::request::ShapeKind;
 
@@ -99,6 +101,17 @@ impl CurvedCells {
         &self.diagram.tree.sites()[self.site_of[grain] as usize]
     }
 
+    /// What a grain has in common with each other that its rays meet.
+    fn areas(&self, grain: GrainId) -> BTreeMap<GrainId, f64> {
+        let mut areas = BTreeMap::new();
+        for (site, area) in shared_areas(&self.diagram.tree, self.site_of[grain] as usize, self.cell(grain)) {
+            if area > 0.0 && self.grain_of[site as usize] != grain {
+                *areas.entry(self.grain_of[site as usize]).or_default() += area;
+            }
+        }
+        areas
+    }
+
     /// The first grain whose cell is plainly not of the stored volume, with the volume that it has.
     pub fn first_discrepancy(&self) -> Option<(GrainId, f64)> {
         let is_off = |&grain: &GrainId| {
@@ -167,6 +180,39 @@ impl Tessellation for CurvedCells {
 
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
         mesh_field(self, &self.diagram.tree.domain, request)
+    }
+
+    fn field(&self) -> Box<dyn GrainField + '_> {
+        Box::new(self)
+    }
+
+    /// The areas are the rays'. Each polygon goes to the neighbour whose boundary is nearest.
+    fn boundary_pieces(&self, grain: GrainId, is_drawn: bool) -> Vec<BoundaryPiece> {
+        let (domain, mut areas) = (&self.diagram.tree.domain, self.areas(grain));
+        let neighbours = &self.neighbours[self.site_of[grain] as usize];
+        for &other in neighbours.iter().filter(|&&other| other > grain) {
+            areas.entry(other).or_insert_with(|| self.areas(other).get(&grain).copied().unwrap_or(0.0));
+        }
+        let mut drawn = BTreeMap::<GrainId, Vec<PieceCorners>>::new();
+        for corners in
+            if is_drawn { self.polygons(grain).surface::<PieceCorners>(domain.dim) } else { Vec::new() }
+        {
+            let middle = mean_point(&corners);
+            let gaps = areas
+                .keys()
+                .filter_map(|&other| Some((self.tangent([grain, other], &middle, 0.0)?.1.abs(), other)));
+            let sides = (0..domain.dim)
+                .filter(|&axis| !domain.periodic[axis])
+                .map(|axis| middle[axis].min(domain.size[axis] - middle[axis]));
+            let walls = sides.chain(domain.walls.iter().map(|(normal, offset)| offset - normal.dot(&middle)));
+            let nearest =
+                gaps.chain(walls.map(|gap| (gap, GrainId::NONE))).min_by(|a, b| a.0.total_cmp(&b.0));
+            nearest.into_iter().for_each(|(_, other)| drawn.entry(other).or_default().push(corners.clone()));
+        }
+        let pieces = |(&behind, &area): (&GrainId, &f64)| {
+            BoundaryPiece::sharing(behind, area, drawn.remove(&behind).unwrap_or_default())
+        };
+        areas.iter().filter(|entry| *entry.0 > grain && *entry.1 > 0.0).flat_map(pieces).collect()
     }
 
     fn definition(&self, grain: GrainId) -> Definition {

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::cleave::cleave;
-use super::grains::{GrainField, Sampler};
+use super::grains::Sampler;
 use super::islands::sink_specks;
 use super::lattice::{cones, lattice};
 use super::refine::{LONG_IN_GRAINS, Labelled};
 use crate::base::{GrainId, PartId, Result};
 use crate::geometry::Domain;
 use crate::simplices::{Complex, GrainPart, Simplices};
-use crate::tessellation::interface::{FirstMesh, FirstMeshRequest};
+use crate::tessellation::interface::{FirstMesh, FirstMeshRequest, GrainField};
 
 /// Each further attempt has vertices this much closer.
 const CLOSER: f64 = 0.85;

@@ -4,8 +4,7 @@ use smallvec::SmallVec;
 
 use crate::base::GrainId;
 use crate::geometry::{Domain, Vec3};
-use crate::simplices::Boundaries;
-use crate::tessellation::interface::FirstMeshRequest;
+use crate::tessellation::interface::{FirstMeshRequest, GrainField};
 
 /// Two boundaries whose normals agree by more than this cosine have a thin sheet between them.
 const PARALLEL: f64 = 0.85;
@@ -15,25 +14,6 @@ const SAG: f64 = 0.06;
 /// A feature of a boundary may shorten its grains' edges by at most this factor, in 2D and in 3D.
 const MOST_REFINEMENT: [f64; 2] = [10.0, 2.5];
 const MOST_SAMPLES: f64 = 64.0;
-
-/// Grains that are known point by point.
-pub trait GrainField: Boundaries {
-    /// The grain at a point of the box. [`GrainId::NONE`] leaves there what the mesh already has.
-    fn label(&self, point: &Vec3) -> GrainId;
-
-    /// A point well inside each grain, and inside each further part that must not be lost.
-    fn witnesses(&self) -> Vec<(GrainId, Vec3)>;
-
-    /// The diameter of the smallest such part of a grain, over that of the grain.
-    fn smallest_part(&self, _grain: GrainId) -> f64 {
-        1.0
-    }
-
-    /// Whether its grains never touch one another, however near they come.
-    fn keeps_grains_apart(&self) -> bool {
-        false
-    }
-}
 
 /// Where a segment goes from one grain to another.
 pub struct Crossing {

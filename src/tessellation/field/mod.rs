@@ -8,4 +8,3 @@ mod lattice;
 mod refine;
 
 pub use first_mesh::{imprint, mesh_field};
-pub use grains::GrainField;

@@ -86,7 +86,8 @@ impl<'a, const N: usize> Labelled<'a, N> {
         let span = self.complex.position(edge[1]) - start;
         let length = span.norm();
         let joins_two = ends[0] != ends[1] && !ends.contains(&GrainId::NONE);
-        if length > LONG_IN_GRAINS * sampler.spacing(ends) || joins_two && sampler.field.keeps_grains_apart()
+        if length > LONG_IN_GRAINS * sampler.spacing(ends)
+            || joins_two && ends.iter().all(|&end| sampler.field.stands_alone(end))
         {
             return true;
         }
@@ -98,9 +99,10 @@ impl<'a, const N: usize> Labelled<'a, N> {
         let is_coarse = |&(pair, point): &([GrainId; 2], Vec3)| {
             length > LONG * sampler.floor(pair) && length > LONG * sampler.size_on_boundary(pair, point)
         };
-        // A sheet that edges pass through would come out full of holes.
+        // A sheet that edges pass through would come out full of holes. In an image it may be one voxel thick.
+        let thinnest = if sampler.request.shortest_edge > 0.0 { 0.6 } else { 1.0 };
         let is_sheet = |both: &[([GrainId; 2], Vec3)]| {
-            length > sampler.floor(both[0].0) && sampler.are_parallel([both[0], both[1]], length)
+            length > thinnest * sampler.floor(both[0].0) && sampler.are_parallel([both[0], both[1]], length)
         };
         found.iter().any(is_coarse) || found.windows(2).any(is_sheet)
     }

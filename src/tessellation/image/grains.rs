@@ -1,5 +1,6 @@
 //! How the voxels of an image answer the questions of [`Tessellation`].
 
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::path::Path;
 
@@ -9,14 +10,28 @@ use rayon::prelude::*;
 use super::smooth::SmoothImage;
 use crate::base::{GrainId, Result};
 use crate::folder::{OutputFile, damaged, index_of_number};
-use crate::geometry::{BoxSide, Domain, Integrals, Polygons, Vec3, WallSet, axis_ratios, sphericity};
+use crate::geometry::{
+    BoxSide, Domain, Integrals, Polygons, Vec3, WallSet, axis_ratios, flat_measure, sphericity,
+};
 use crate::input::{VtkLabels, read_vti};
 use crate::tessellation::field::mesh_field;
 use crate::tessellation::interface::{
-    Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
+    BoundaryPiece, Cursor, Definition, FirstMesh, FirstMeshRequest, GrainField, GrainShape, PieceCorners,
+    Tessellation, TessellationFigures,
 };
 use crate::tessellation::request::ShapeKind;
 use crate::tessellation::voxels::LabelImage;
+
+/// Over this many voxels, a boundary is taken to be flat.
+const FLAT_VOXELS: usize = 6;
+
+/// One side of a block, counter-clockwise from outside.
+fn rectangle(low: Vec3, sides: Vec3, side: BoxSide) -> [Vec3; 4] {
+    let turns = if side.is_high { [1, 2] } else { [2, 1] };
+    let [along, across] = turns.map(|turn| (side.axis + turn) % 3).map(|axis| Vec3::ith(axis, sides[axis]));
+    let start = if side.is_high { low + Vec3::ith(side.axis, sides[side.axis]) } else { low };
+    [start, start + along, start + along + across, start + across]
+}
 
 /// Voxels of one grain, side by side along x.
 #[derive(Clone, Copy)]
@@ -166,11 +181,7 @@ impl Tessellation for ImageGrains {
     fn polygons(&self, grain: GrainId) -> Polygons {
         let mut polygons = Polygons::default();
         let mut add = |low: Vec3, sides: Vec3, side: BoxSide| {
-            let [along, across] =
-                [1, 2].map(|turn| (side.axis + turn) % 3).map(|axis| Vec3::ith(axis, sides[axis]));
-            let start = if side.is_high { low + Vec3::ith(side.axis, sides[side.axis]) } else { low };
-            let corners = if side.is_high { [0, 1, 2, 3] } else { [0, 3, 2, 1] };
-            polygons.add(&[start, start + along, start + along + across, start + across], [&corners[..]]);
+            polygons.add(&rectangle(low, sides, side), [&[0, 1, 2, 3][..]])
         };
         let step = self.image.spacing(&self.domain).x;
         for (run, middle, sides) in self.blocks(grain, self.centroids[grain]) {
@@ -203,6 +214,46 @@ impl Tessellation for ImageGrains {
 
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
         mesh_field(SmoothImage::new(&self.domain, &self.image, self.runs.len()), &self.domain, request)
+    }
+
+    fn field(&self) -> Box<dyn GrainField + '_> {
+        Box::new(SmoothImage::new(&self.domain, &self.image, self.runs.len()))
+    }
+
+    /// The voxels' faces. Within each block, those of one pair stand for the plane that has their areas as its projections.
+    fn boundary_pieces(&self, grain: GrainId, _: bool) -> Vec<BoundaryPiece> {
+        let (dim, spacing, mut blocks) =
+            (self.domain.dim, self.image.spacing(&self.domain), BTreeMap::<_, (Vec3, Vec<_>)>::new());
+        for (run, middle, sides) in self.blocks(grain, self.centroids[grain]) {
+            for &side in &BoxSide::ALL[..2 * dim] {
+                let first = if side == BoxSide::high(0) { run.length as usize - 1 } else { 0 };
+                for (step, behind) in (first..).zip(self.behind(run, side)) {
+                    let Some(behind) = behind.filter(|&behind| behind > grain) else { continue };
+                    let low = middle - sides * 0.5 + Vec3::x() * (spacing.x * step as f64);
+                    let mut corners = PieceCorners::from_slice(&rectangle(low, spacing, side));
+                    corners.dedup();
+                    corners.truncate(2 * dim - 2);
+                    let block = blocks
+                        .entry((
+                            behind,
+                            self.image.site(run.first as usize + step).map(|at| at / FLAT_VOXELS),
+                        ))
+                        .or_default();
+                    block.0[side.axis] += flat_measure(&corners);
+                    block.1.push(corners);
+                }
+            }
+        }
+        blocks
+            .into_iter()
+            .flat_map(|((behind, _), (areas, faces))| BoundaryPiece::sharing(behind, areas.norm(), faces))
+            .collect()
+    }
+
+    fn cross_section(&self) -> Option<(usize, Box<dyn Tessellation>)> {
+        let section =
+            || Self::new(self.domain.across(2), self.image.clone(), self.runs.len(), self.unlabelled);
+        (self.domain.dim == 3 && self.image.cells[2] == 1).then(|| (2, Box::new(section()) as _))
     }
 
     fn definition(&self, grain: GrainId) -> Definition {

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::base::GrainId;
 use crate::geometry::{BoxSide, Domain, HalfSpace, Vec3};
 use crate::simplices::Boundaries;
-use crate::tessellation::field::GrainField;
+use crate::tessellation::interface::GrainField;
 use crate::tessellation::voxels::LabelImage;
 
 /// Rounds of smoothing, of the normals and then of the points. They reach about two voxels.

@@ -5,6 +5,7 @@ mod overlap;
 mod overlay;
 mod packing;
 mod sites;
+mod trim;
 
 pub use body::Inclusion;
 pub use overlap::overlaps;

@@ -1,18 +1,27 @@
 //! How grains with inclusions answer the questions of [`Tessellation`].
 
+use std::sync::Arc;
+
 use nalgebra::Matrix3;
 
 use super::body::Inclusion;
 use super::overlap::overlaps;
+use super::trim::add_part;
 use crate::base::{GrainId, PartId, Result};
 use crate::folder::{Folder, OutputFile};
-use crate::geometry::{Domain, HalfSpace, Nearby, Polygons, Vec3, axis_ratios, sphericity};
+use crate::geometry::{
+    Domain, HalfSpace, Nearby, Polygons, Vec3, axis_ratios, ball_diameter, bounding_box, sphericity,
+};
 use crate::simplices::Boundaries;
-use crate::tessellation::field::{GrainField, imprint};
+use crate::tessellation::field::imprint;
 use crate::tessellation::interface::{
-    Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
+    BoundaryPiece, Cursor, Definition, FirstMesh, FirstMeshRequest, GrainField, GrainShape, Layering,
+    Tessellation, TessellationFigures,
 };
 use crate::tessellation::voxels::LabelImage;
+
+/// Where an inclusion cuts a boundary, that is followed to this share of its diameter.
+const FINEST: f64 = 0.06;
 
 /// The inclusions are the last grains. The centroids and shapes of the others are those that they have beneath.
 pub struct WithInclusions {
@@ -122,15 +131,65 @@ impl Tessellation for WithInclusions {
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
         Ok(match self.beneath.first_mesh(request)? {
             Some(FirstMesh::Triangles(mesh, beneath)) => {
-                let field = InclusionField { grains: self, beneath };
+                let field = InclusionField { grains: self, beneath: beneath.into(), labels: None };
                 Some(FirstMesh::Triangles(imprint(mesh, &field, request)?, Box::new(field)))
             }
             Some(FirstMesh::Tetrahedra(mesh, beneath)) => {
-                let field = InclusionField { grains: self, beneath };
+                let field = InclusionField { grains: self, beneath: beneath.into(), labels: None };
                 Some(FirstMesh::Tetrahedra(imprint(mesh, &field, request)?, Box::new(field)))
             }
             None => None,
         })
+    }
+
+    fn field(&self) -> Box<dyn GrainField + '_> {
+        let beneath: Arc<dyn GrainField> = self.beneath.field().into();
+        Box::new(InclusionField { grains: self, beneath: beneath.clone(), labels: Some(beneath) })
+    }
+
+    /// Inclusions come last and do not touch, so all boundaries are those of the grains beneath.
+    fn boundary_pieces(&self, grain: GrainId, is_drawn: bool) -> Vec<BoundaryPiece> {
+        if self.inclusion(grain).is_some() {
+            return Vec::new();
+        }
+        let (partners, mut found) = (&self.partners[grain], Vec::new());
+        let bodies = || partners.iter().filter_map(|&partner| Some((partner, self.inclusion(partner)?)));
+        let finest = bodies()
+            .map(|(_, body)| FINEST * ball_diameter(self.domain.dim, body.volume()))
+            .fold(f64::INFINITY, f64::min);
+        let is_bare = |point: &Vec3| !self.chords(*point, 0.0).any(|(_, [entry, _])| entry <= 0.0);
+        let is_near =
+            |corners: &[Vec3]| self.nearby.meeting(bounding_box(corners.iter().copied())).next().is_some();
+        for piece in self.beneath.boundary_pieces(grain, is_drawn || !partners.is_empty()) {
+            add_part(piece, finest, &is_near, &is_bare, &mut found);
+        }
+        let is_over = |point: &Vec3| {
+            self.beneath.grain_at(&self.domain.wrap(*point).0, &mut self.cursor_at(grain)).0 == Some(grain)
+        };
+        let is_crossed =
+            |corners: &[Vec3]| corners.iter().any(|corner| is_over(corner) != is_over(&corners[0]));
+        for (partner, body) in bodies() {
+            for mut piece in
+                BoundaryPiece::sharing(partner, body.surface(), body.polygons().surface(self.domain.dim))
+            {
+                piece.corners.reverse();
+                add_part(piece, finest, &is_crossed, &is_over, &mut found);
+            }
+        }
+        found
+    }
+
+    fn layering(&self, grain: GrainId) -> Option<Layering> {
+        self.inclusion(grain).is_none().then(|| self.beneath.layering(grain))?
+    }
+
+    fn with_widened_lamellae(&self, hosts: &[GrainId]) -> Option<Box<dyn Tessellation>> {
+        Some(Box::new(Self::new(
+            self.beneath.with_widened_lamellae(hosts)?,
+            self.taken.len(),
+            &self.domain,
+            self.inclusions.clone(),
+        )))
     }
 
     /// Every row has a matrix: its own, that which gives a Laguerre cell its stretch, or else the identity.
@@ -178,10 +237,12 @@ impl Tessellation for WithInclusions {
     }
 }
 
-/// The inclusions, over the boundaries of a mesh that has none yet.
+/// The inclusions, over the boundaries beneath.
 struct InclusionField<'a> {
     grains: &'a WithInclusions,
-    beneath: Box<dyn Boundaries + 'a>,
+    beneath: Arc<dyn Boundaries + 'a>,
+    /// The grains beneath, unless a mesh has those already.
+    labels: Option<Arc<dyn GrainField + 'a>>,
 }
 
 impl Boundaries for InclusionField<'_> {
@@ -210,20 +271,19 @@ impl Boundaries for InclusionField<'_> {
 
 impl GrainField for InclusionField<'_> {
     fn label(&self, point: &Vec3) -> GrainId {
-        self.grains
-            .chords(*point, 0.0)
-            .find(|(_, [entry, _])| *entry <= 0.0)
-            .map_or(GrainId::NONE, |found| found.0)
+        let inclusion =
+            self.grains.chords(*point, 0.0).find(|(_, [entry, _])| *entry <= 0.0).map(|found| found.0);
+        inclusion.or_else(|| Some(self.labels.as_ref()?.label(point))).unwrap_or(GrainId::NONE)
     }
 
     fn witnesses(&self) -> Vec<(GrainId, Vec3)> {
-        (self.grains.taken.len()..)
+        let own = (self.grains.taken.len()..)
             .map(GrainId::new)
-            .zip(self.grains.inclusions.iter().map(|body| body.centre))
-            .collect()
+            .zip(self.grains.inclusions.iter().map(|body| body.centre));
+        own.chain(self.labels.iter().flat_map(|labels| labels.witnesses())).collect()
     }
 
-    fn keeps_grains_apart(&self) -> bool {
-        true
+    fn stands_alone(&self, grain: GrainId) -> bool {
+        self.grains.inclusion(grain).is_some()
     }
 }

@@ -1,38 +1,22 @@
 //! How Laguerre cells answer the questions of [`Tessellation`].
 
 use super::cells::LaguerreCells;
+use super::derived::{cross_section_of, layering_of, widened};
 use super::first_mesh::cone_cells;
-use super::shape::shape_of_grain;
+use super::shape::{pieces_of_boundary, shape_of_grain};
 use super::stored::{laguerre_files, write_glued_cells, write_lamellae};
 use crate::base::{Error, GrainId, Result};
 use crate::folder::{Folder, OutputFile};
 use crate::geometry::{Polygons, Vec3};
-use crate::laguerre::Walker;
 use crate::tessellation::interface::{
-    Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
+    BoundaryPiece, Cursor, Definition, FirstMesh, FirstMeshRequest, GrainField, GrainShape, Layering,
+    Tessellation, TessellationFigures,
 };
 use crate::tessellation::request::ShapeKind;
 
 impl Tessellation for LaguerreCells {
     fn grain_at(&self, point: &Vec3, cursor: &mut Cursor) -> (Option<GrainId>, f64) {
-        let (domain, squeezed) = (self.diagram.domain(), point.component_div(&self.stretch));
-        if !domain.is_within_walls(&squeezed) {
-            return (None, 0.0);
-        }
-
-        let mut walker = Walker::new(&self.diagram, cursor.cell, cursor.shift);
-        let mut room = domain.room_along_x(&squeezed).min(walker.seek(&squeezed)) * self.stretch.x;
-        let (cell, mut slab) = (walker.cell(), 0);
-        *cursor = Cursor { cell: Some(cell), shift: walker.shift() };
-        if let Some(stack) = self.stack(cell) {
-            let height = stack
-                .normal
-                .dot(&(point - self.generator(cell) - walker.translation().component_mul(&self.stretch)));
-            slab = stack.slab_at(height);
-            let ahead = stack.bounds(slab)[usize::from(stack.normal.x > 0.0)];
-            room = room.min(ahead.map_or(f64::INFINITY, |face| ((face - height) / stack.normal.x).abs()));
-        }
-        (Some(self.grain_of(cell, slab)), room)
+        self.locate(point, cursor)
     }
 
     fn cursor_at(&self, grain: GrainId) -> Cursor {
@@ -66,6 +50,26 @@ impl Tessellation for LaguerreCells {
 
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
         cone_cells(self, request)
+    }
+
+    fn field(&self) -> Box<dyn GrainField + '_> {
+        Box::new(self)
+    }
+
+    fn boundary_pieces(&self, grain: GrainId, _: bool) -> Vec<BoundaryPiece> {
+        pieces_of_boundary(self, grain)
+    }
+
+    fn cross_section(&self) -> Option<(usize, Box<dyn Tessellation>)> {
+        cross_section_of(self).map(|(axis, cells)| (axis, Box::new(cells) as _))
+    }
+
+    fn layering(&self, grain: GrainId) -> Option<Layering> {
+        layering_of(self, grain)
+    }
+
+    fn with_widened_lamellae(&self, hosts: &[GrainId]) -> Option<Box<dyn Tessellation>> {
+        Some(Box::new(widened(self, hosts)?))
     }
 
     fn definition(&self, grain: GrainId) -> Definition {

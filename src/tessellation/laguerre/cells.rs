@@ -93,6 +93,10 @@ impl LaguerreCells {
         changed.into_iter().zip(images).for_each(|(grain, image)| self.images[grain] = image);
     }
 
+    pub(super) fn grain_count(&self) -> usize {
+        self.images.len()
+    }
+
     pub(super) fn stack(&self, cell: CellId) -> Option<&Stack> {
         self.stacks.get(&cell).map(|(_, stack)| stack)
     }

@@ -4,6 +4,8 @@
 mod answers;
 mod build;
 mod cells;
+mod derived;
+mod field;
 mod first_mesh;
 mod gluing;
 mod shape;

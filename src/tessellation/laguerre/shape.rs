@@ -3,9 +3,12 @@
 use smallvec::SmallVec;
 
 use super::cells::{ConvexPiece, LaguerreCells};
+use super::stack::Stack;
 use crate::base::{CellId, GrainId};
-use crate::geometry::{Integrals, Label, SPECK, Vec3, Wall, axis_ratios, sphericity};
-use crate::tessellation::interface::GrainShape;
+use crate::geometry::{
+    HalfSpace, Integrals, Label, SPECK, Vec3, Wall, axis_ratios, flat_measure, sphericity,
+};
+use crate::tessellation::interface::{BoundaryPiece, GrainShape, PieceCorners};
 
 pub fn shape_of_grain(cells: &LaguerreCells, grain: GrainId, centroid: Vec3) -> GrainShape {
     let dim = cells.domain.dim;
@@ -54,17 +57,78 @@ fn grains_behind(
         Some(Wall::SlabTop) => (piece.cell, piece.slab + 1..piece.slab + 2),
         Some(_) => return SmallVec::new(),
         None => {
-            let other = CellId::new(label.index());
-            let slabs = cells.stack(other).map_or(0..1, |stack| {
-                let generator =
-                    cells.generator(other) + cells.domain.translation(label.shift()) + piece.translation;
-                let height =
-                    |corner: u32| stack.normal.dot(&(piece.outline.vertices[corner as usize] - generator));
+            let slabs = stack_behind(cells, piece, label).map_or(0..1, |(stack, base)| {
+                let height = |corner: u32| stack.normal.dot(&piece.outline.vertices[corner as usize]) - base;
                 let slabs = corners.iter().map(|&corner| stack.slab_at(height(corner)));
                 slabs.clone().min().unwrap_or(0)..slabs.max().unwrap_or(0) + 1
             });
-            (other, slabs)
+            (CellId::new(label.index()), slabs)
         }
     };
     slabs.map(|slab| cells.grain_of(cell, slab)).collect()
+}
+
+/// Its faces with grains of higher numbers, each cut up where lamellae end on it.
+pub fn pieces_of_boundary(cells: &LaguerreCells, grain: GrainId) -> Vec<BoundaryPiece> {
+    let (mut found, mut surface) = (Vec::new(), 0.0);
+    for piece in cells.pieces(grain) {
+        for (label, corners) in piece.outline.faces() {
+            let mut rest: PieceCorners =
+                corners.iter().map(|&corner| piece.outline.vertices[corner as usize]).collect();
+            surface += flat_measure(&rest);
+            let behind = grains_behind(cells, &piece, label, corners);
+            let mut faces =
+                stack_behind(cells, &piece, label).filter(|_| behind.len() > 1).map(|(stack, base)| {
+                    let first = rest
+                        .iter()
+                        .map(|corner| stack.slab_at(stack.normal.dot(corner) - base))
+                        .min()
+                        .unwrap_or(0);
+                    stack.heights[first..].iter().map(move |height| (stack.normal, base + height))
+                });
+            for behind in behind {
+                let corners = match faces.as_mut().and_then(Iterator::next) {
+                    Some((normal, offset)) => {
+                        let below = clipped(&rest, (normal, offset));
+                        rest = clipped(&rest, (-normal, -offset));
+                        below
+                    }
+                    None => std::mem::take(&mut rest),
+                };
+                found.extend((behind > grain).then(|| BoundaryPiece {
+                    behind,
+                    area: flat_measure(&corners),
+                    corners,
+                }));
+            }
+        }
+    }
+    found.retain(|piece| piece.area > SPECK * surface);
+    found
+}
+
+/// The part of a polygon or a segment that is in a half-space.
+fn clipped(corners: &[Vec3], (normal, offset): HalfSpace) -> PieceCorners {
+    let mut kept = PieceCorners::new();
+    for (at, from) in corners.iter().enumerate() {
+        let to = corners[(at + 1) % corners.len()];
+        let [before, after] = [from, &to].map(|corner| normal.dot(corner) - offset);
+        kept.extend((before <= 0.0).then_some(*from));
+        if (before <= 0.0) != (after <= 0.0) && (corners.len() > 2 || at == 0) {
+            kept.push(from.lerp(&to, before / (before - after)));
+        }
+    }
+    kept
+}
+
+/// The lamellae of the cell behind a face, and the height of its generator along their normal.
+fn stack_behind<'a>(cells: &'a LaguerreCells, piece: &ConvexPiece, label: Label) -> Option<(&'a Stack, f64)> {
+    let other = CellId::new(label.index());
+    let stack = cells.stack(other).filter(|_| !label.is_wall())?;
+    Some((
+        stack,
+        stack
+            .normal
+            .dot(&(cells.generator(other) + cells.domain.translation(label.shift()) + piece.translation)),
+    ))
 }

@@ -11,12 +11,13 @@ use crate::base::{GrainId, Result};
 use crate::folder::{Folder, OutputFile};
 use crate::geometry::{
     Domain, HalfSpace, Label, Nearby, Outline, Polygons, Shift, Vec3, axis_ratios, ball_diameter,
-    precise_sum, sphericity,
+    flat_measure, precise_sum, seen_along, sphericity,
 };
 use crate::simplices::Boundaries;
-use crate::tessellation::field::{GrainField, mesh_field};
+use crate::tessellation::field::mesh_field;
 use crate::tessellation::interface::{
-    Cursor, Definition, FirstMesh, FirstMeshRequest, GrainShape, Tessellation, TessellationFigures,
+    BoundaryPiece, Cursor, Definition, FirstMesh, FirstMeshRequest, GrainField, GrainShape, Tessellation,
+    TessellationFigures,
 };
 use crate::tessellation::request::ShapeKind;
 
@@ -161,6 +162,50 @@ impl Tessellation for PolyhedralGrains {
 
     fn first_mesh(&self, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'_>>> {
         mesh_field(self, &self.domain, request)
+    }
+
+    fn field(&self) -> Box<dyn GrainField + '_> {
+        Box::new(self)
+    }
+
+    fn boundary_pieces(&self, grain: GrainId, _: bool) -> Vec<BoundaryPiece> {
+        let facets = self.hulls[grain]
+            .facets
+            .iter()
+            .filter(|facet| facet.behind > grain && facet.behind != GrainId::NONE);
+        facets
+            .map(|facet| (facet.behind, &facet.corners[..self.domain.dim]))
+            .map(|(behind, corners)| BoundaryPiece {
+                behind,
+                area: flat_measure(corners),
+                corners: corners.into(),
+            })
+            .collect()
+    }
+
+    /// Only along z, as an extruded map is.
+    fn cross_section(&self) -> Option<(usize, Box<dyn Tessellation>)> {
+        let (height, upright) = (self.domain.size.z, |facet: &&HullFacet| facet.normal.z.abs() < 1e-9);
+        let is_on = |corner: &Vec3, level: f64| (corner.z - level).abs() < 1e-9 * height;
+        let is_column = |hull: &Hull| {
+            hull.outline.vertices.iter().all(|corner| is_on(corner, 0.0) || is_on(corner, height))
+                && hull.facets.iter().all(|facet| upright(&facet) || facet.normal.z.abs() > 1.0 - 1e-9)
+        };
+        if self.domain.dim == 2 || !self.domain.is_prism_along(2) || !self.hulls.iter().all(is_column) {
+            return None;
+        }
+        let rim = |hull: &Hull| {
+            let edges = hull
+                .facets
+                .iter()
+                .filter(upright)
+                .flat_map(|facet| [0, 1, 2].map(|at| [facet.corners[at], facet.corners[(at + 1) % 3]]));
+            let lowest = edges.filter(|edge| edge.iter().all(|end| is_on(end, 0.0)));
+            Outline::of_polygons(
+                (0..).zip(lowest.map(|edge| edge.iter().map(|end| seen_along(2, end)).collect())),
+            )
+        };
+        Some((2, Box::new(Self::new(self.domain.across(2), self.hulls.iter().map(rim).collect()).ok()?)))
     }
 
     fn definition(&self, grain: GrainId) -> Definition {

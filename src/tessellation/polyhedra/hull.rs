@@ -6,7 +6,7 @@ use crate::geometry::{Outline, Vec3, bounding_box};
 /// A triangle, counter-clockwise from outside. In 2D, a segment with the polygon on its left, and a third corner above its end.
 #[derive(Clone, Copy)]
 pub struct HullFacet {
-    corners: [Vec3; 3],
+    pub corners: [Vec3; 3],
     pub normal: Vec3,
     /// [`GrainId::NONE`] for a wall.
     pub behind: GrainId,

@@ -1,9 +1,10 @@
 //! Grains that are yet to be made or have been read back, and what is known of them already.
 
+use crate::base::GrainId;
 use crate::folder::OutputFile;
 use crate::geometry::{Domain, Unit};
 use crate::microstructure::{Microstructure, Phase, Recipe};
-use crate::tessellation::ShapeKind;
+use crate::tessellation::{GrainExtent, ShapeKind};
 
 pub enum PlannedGrains {
     New(Box<Recipe>),
@@ -24,6 +25,10 @@ pub struct Forecast {
     pub cells_per_grain: f64,
     /// The files that its kind of shape is stored in, beside `grains.csv`.
     pub shape_files: Vec<OutputFile>,
+    /// The axis along which all grains are columns.
+    pub column_axis: Option<usize>,
+    /// How many of the grains are inclusions.
+    pub inclusions: usize,
 }
 
 impl Forecast {
@@ -51,9 +56,16 @@ impl PlannedGrains {
                     .and_then(|(shapes, _)| shapes.image())
                     .map(|(image, _)| image.cells),
                 phases: recipe.phases.iter().map(|recipe| recipe.phase.clone()).collect(),
-                grains: recipe.expected_volumes().count(),
+                grains: recipe.expected_count(),
                 cells_per_grain: recipe.method.cells_per_grain.unwrap_or(1.0),
                 shape_files: recipe.shape_files(),
+                column_axis: recipe.column_axis(),
+                inclusions: recipe
+                    .phases
+                    .iter()
+                    .filter(|phase| phase.inclusions.is_some())
+                    .map(|phase| phase.volumes.len())
+                    .sum(),
             },
             Self::Stored(stored) => Forecast {
                 domain: stored.domain.clone(),
@@ -64,14 +76,18 @@ impl PlannedGrains {
                 grains: stored.grains.len(),
                 cells_per_grain: 1.0,
                 shape_files: stored.tessellation.files(),
+                column_axis: stored.tessellation.cross_section().map(|section| section.0),
+                inclusions: GrainId::all(stored.grains.len())
+                    .filter(|&grain| stored.phase_of(grain).has_inclusions)
+                    .count(),
             },
         }
     }
 
-    pub fn volumes(&self) -> Vec<f64> {
+    pub fn extents(&self) -> Vec<GrainExtent> {
         match self {
-            Self::New(recipe) => recipe.expected_volumes().collect(),
-            Self::Stored(stored) => stored.target_volumes(),
+            Self::New(recipe) => recipe.expected_extents(),
+            Self::Stored(stored) => stored.extents(),
         }
     }
 }

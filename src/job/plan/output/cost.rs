@@ -5,8 +5,8 @@ use crate::base::{KeyContext, Result, require};
 use crate::job::plan::grains::Forecast;
 use crate::job::plan::memory::{CURVED_CELL, afford, bytes_per_grain};
 use crate::job::spec::Format;
-use crate::mesh::MeshKind;
-use crate::tessellation::ShapeKind;
+use crate::mesh::{BlockMethod, ConformingOptions, GrainOutlook, MeshKind, estimate_elements};
+use crate::tessellation::{GrainExtent, ShapeKind};
 
 /// Abaqus reads numbers of at most nine digits.
 const MAX_DECK_NODES: f64 = 999_999_990.0;
@@ -14,7 +14,7 @@ const MAX_DECK_NODES: f64 = 999_999_990.0;
 const MAX_VOXELS: f64 = 4e9;
 
 /// The memory of the smallest run.
-const PROGRAM_BYTES: f64 = 1e7;
+const PROGRAM_BYTES: f64 = 1.7e7;
 
 /// What a run of a job would take. All but the grain count are rough.
 #[derive(Clone, Debug)]
@@ -43,12 +43,28 @@ pub struct Cost {
 }
 
 impl Cost {
-    /// `volumes` lists those of the grains.
-    pub fn new(output: &Deliverables, forecast: &Forecast, volumes: &dyn Fn() -> Vec<f64>) -> Self {
+    /// `extents` lists those of the grains.
+    pub fn new(output: &Deliverables, forecast: &Forecast, extents: &dyn Fn() -> Vec<GrainExtent>) -> Self {
         let (mesh, dim, grains) = (&output.spec.mesh, forecast.domain.dim, forecast.grains as f64);
         let voxels = if mesh.has_grid(&output.formats) { output.grid.voxel_count() } else { 0.0 };
-        let elements = match output.conforming {
-            Some(options) => options.estimate_elements(&forecast.domain, &volumes()),
+        let outlook = |options: &ConformingOptions| {
+            let (extents, is_curved) =
+                (extents(), !matches!(forecast.kind, ShapeKind::Laguerre | ShapeKind::Polyhedra));
+            let beneath = extents.len() - forecast.inclusions;
+            estimate_elements(
+                options,
+                &GrainOutlook {
+                    domain: &forecast.domain,
+                    grains: &extents,
+                    column_axis: forecast.column_axis,
+                    beneath,
+                    is_curved,
+                },
+            )
+        };
+        let counts = output.conforming.as_ref().map(outlook);
+        let elements = match counts {
+            Some([elements, _]) => elements,
             None if mesh.kind == MeshKind::Voxel => (voxels * forecast.domain.volume()
                 / forecast.domain.sides().iter().product::<f64>())
             .round()
@@ -64,7 +80,7 @@ impl Cost {
         let mut memory = PROGRAM_BYTES
             + cells * bytes_per_grain(dim) * if is_curved { CURVED_CELL } else { 1.0 }
             + 5.0 * voxels
-            + if is_grid { 0.0 } else { 200.0 * elements + 40.0 * listed };
+            + mesh_bytes(output, forecast, elements, counts.map_or(0.0, |[_, simplices]| simplices));
         if output.wants(Format::Abaqus) || output.wants(Format::Gmsh) {
             memory += 5.0 * elements;
         }
@@ -74,18 +90,17 @@ impl Cost {
                 300.0 * grains + 16.0 * elements + if is_grid { 13.0 } else { 8.0 } * listed
             }
             Format::Vtk => {
-                cells * polygons * if dim == 2 { 300.0 } else { 2400.0 }
-                    + if is_grid { 0.7 * voxels } else { 45.0 * elements + 11.0 * listed }
+                cells * polygons * if dim == 2 { 800.0 } else { 5000.0 }
+                    + if is_grid { 0.7 * voxels } else { 50.0 * elements + 8.0 * listed }
             }
             Format::Ang | Format::Ctf => 55.0 * section_points as f64,
             Format::Report => 1e5 + (900.0 * grains * polygons).min(4e6),
             Format::Damask => 180.0 * grains + 0.2 * voxels,
         };
-        let disk = output
-            .formats
-            .iter()
-            .map(disk_of)
-            .fold(280.0 * grains + 100.0 * (cells - grains), |sum, bytes| sum + bytes);
+        let disk = output.formats.iter().map(disk_of).fold(
+            if output.formats.is_empty() { 280.0 } else { 600.0 } * grains + 100.0 * (cells - grains),
+            |sum, bytes| sum + bytes,
+        );
         Self { grains: forecast.grains, elements, voxels, memory, disk }
     }
 
@@ -121,4 +136,19 @@ impl Cost {
             warnings,
         }
     }
+}
+
+/// The most memory that a mesh takes, while it is made or once it is.
+fn mesh_bytes(output: &Deliverables, forecast: &Forecast, elements: f64, simplices: f64) -> f64 {
+    let (mesh, dim) = (&output.spec.mesh, forecast.domain.dim);
+    let is_relaxed = output.conforming.is_some_and(|options| options.method == Some(BlockMethod::Fitted))
+        && forecast.column_axis.is_none();
+    let is_lattice = forecast.kind != ShapeKind::Laguerre || forecast.inclusions > 0;
+    let making = simplices * if is_lattice || mesh.kind == MeshKind::Beam { 700.0 } else { 260.0 }
+        + if is_relaxed { 500.0 * elements } else { 0.0 };
+    let listed = output
+        .shape(dim)
+        .filter(|_| !output.is_grid(forecast) || mesh.cohesive.is_some())
+        .map_or(0, |shape| shape.nodes(mesh.order));
+    making.max(elements * listed as f64 * if mesh.cohesive.is_some() { 40.0 } else { 22.0 })
 }

@@ -8,6 +8,7 @@ use crate::export::{MaterialTemplate, check_load};
 use crate::folder::OutputFile;
 use crate::job::plan::grains::Forecast;
 use crate::job::spec::{Format, JobSpec};
+use crate::tessellation::GrainExtent;
 
 pub struct OutputPlan {
     pub deliverables: Deliverables,
@@ -19,11 +20,11 @@ pub struct OutputPlan {
 }
 
 impl OutputPlan {
-    /// `volumes` lists those of the grains.
-    pub fn new(spec: &JobSpec, forecast: &Forecast, volumes: &dyn Fn() -> Vec<f64>) -> Result<Self> {
+    /// `extents` lists those of the grains.
+    pub fn new(spec: &JobSpec, forecast: &Forecast, extents: &dyn Fn() -> Vec<GrainExtent>) -> Result<Self> {
         let (mut template, mut warnings) = (None, Vec::new());
         let deliverables = Deliverables::new(spec, forecast, &mut warnings)?;
-        let cost = Cost::new(&deliverables, forecast, volumes);
+        let cost = Cost::new(&deliverables, forecast, extents);
         cost.refuse_excess(&deliverables)?;
         if deliverables.wants(Format::Abaqus) {
             check_load(&deliverables.load, &forecast.domain).under_key("load")?;

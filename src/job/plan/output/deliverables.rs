@@ -1,15 +1,15 @@
 //! The mesh, the load and the formats that a job's keys ask for.
 
-use crate::base::{KeyContext, Result, positive, require};
-use crate::export::SectionSpec;
+use super::mesh_keys::{cohesion, conforming_options, voxel_grid, warn_of_idle_keys};
+use crate::base::{KeyContext, Result, require};
+use crate::export::{Cohesion, SectionSpec};
 use crate::folder::OutputFile;
 use crate::geometry::Domain;
 use crate::input::{OneOrMany, ShortOrLong};
 use crate::job::plan::grains::Forecast;
-use crate::job::spec::{Boundary, Format, JobSpec, MeshSpec, OutputSpec};
+use crate::job::spec::{Format, JobSpec, MeshSpec, OutputSpec};
 use crate::load::{Load, LoadSpec};
 use crate::mesh::{ConformingOptions, MeshKind, Shape, VoxelGrid};
-use crate::tessellation::ShapeKind;
 
 pub struct Deliverables {
     /// The job with every default filled in, and absolute paths.
@@ -17,6 +17,7 @@ pub struct Deliverables {
     pub formats: Vec<Format>,
     pub grid: VoxelGrid,
     pub conforming: Option<ConformingOptions>,
+    pub cohesion: Option<Cohesion>,
     pub load: Load,
 }
 
@@ -27,24 +28,31 @@ impl Deliverables {
         let yield_strain =
             forecast.phases.iter().filter_map(|phase| phase.material.yield_strain()).reduce(f64::min);
         let load = Load::new(loads.as_slice(), domain.dim, yield_strain).under_key("load")?;
-        let formats = spec.output.formats.clone().unwrap_or_else(|| usual_formats(mesh.kind, forecast));
+        let formats = spec.output.formats.clone().unwrap_or_else(|| usual_formats(mesh, forecast));
         let section = check_formats(&formats, spec, domain)?;
         warn_of_idle_keys(mesh, &formats, warnings);
         let grid = voxel_grid(mesh, forecast).under_key("mesh")?;
         let conforming = conforming_options(mesh, forecast).under_key("mesh")?;
 
+        let cohesion = cohesion(spec, &formats, forecast, warnings).under_key("mesh")?;
         let cells = mesh.has_grid(&formats).then(|| ShortOrLong::Long(grid.sides().to_vec()));
         let spec = JobSpec {
             mesh: MeshSpec {
                 cells: cells.or(mesh.cells.clone()),
                 size: conforming.map(|options| options.size).or(mesh.size),
+                method: conforming.and_then(|options| options.method).or(mesh.method),
+                relative_density: conforming
+                    .filter(|options| options.shape.is_foam())
+                    .map(|options| options.relative_density)
+                    .or(mesh.relative_density),
+                boundary: Some(mesh.boundary()),
                 ..mesh.clone()
             },
             load: Some(loads.map(|load| load.filled_in(domain.dim))),
             output: OutputSpec { formats: Some(formats.clone()), section, ..spec.output.clone() },
             ..spec.clone()
         };
-        Ok(Self { spec, formats, grid, conforming, load })
+        Ok(Self { spec, formats, grid, conforming, cohesion, load })
     }
 
     pub fn wants(&self, format: Format) -> bool {
@@ -72,6 +80,7 @@ impl Deliverables {
         let is_image = self.is_grid(forecast);
         let mut files = vec![Grains, Summary, Job];
         files.extend(&forecast.shape_files);
+        files.extend((!self.formats.is_empty()).then_some(Boundaries));
         for format in &self.formats {
             match format {
                 Format::Abaqus => files.extend(self.spec.output.abaqus.files()),
@@ -85,19 +94,23 @@ impl Deliverables {
                 Format::Report => files.push(Report),
             }
         }
+        files.extend((self.wants(Format::Vtk) && forecast.grains > 1).then_some(VtkBoundaries));
         files
     }
 }
 
-fn usual_formats(kind: MeshKind, forecast: &Forecast) -> Vec<Format> {
+fn usual_formats(mesh: &MeshSpec, forecast: &Forecast) -> Vec<Format> {
     let suits_damask = forecast.domain.walls.is_empty()
         && forecast.phases.iter().all(|phase| phase.material.damask_lattice().is_some());
-    match kind {
+    match mesh.kind {
+        MeshKind::None => vec![Format::Vtk, Format::Report],
+        _ if mesh.cohesive.is_some() => vec![Format::Abaqus, Format::Vtk, Format::Report],
         MeshKind::Voxel if suits_damask => {
             vec![Format::Abaqus, Format::Vtk, Format::Damask, Format::Report]
         }
-        MeshKind::Voxel => vec![Format::Abaqus, Format::Vtk, Format::Report],
-        MeshKind::None => vec![Format::Vtk, Format::Report],
+        MeshKind::Voxel | MeshKind::Shell | MeshKind::Beam => {
+            vec![Format::Abaqus, Format::Vtk, Format::Report]
+        }
         _ => vec![Format::Abaqus, Format::Vtk, Format::Gmsh, Format::Report],
     }
 }
@@ -128,82 +141,11 @@ fn check_formats(formats: &[Format], spec: &JobSpec, domain: &Domain) -> Result<
         "output.formats",
         "abaqus and gmsh need a mesh, and mesh.type is none"
     );
+
+    require!(
+        !spec.mesh.is_foam() || !formats.contains(&Format::Gmsh) && !formats.contains(&Format::Damask),
+        "output.formats",
+        "gmsh and damask take no shells or beams"
+    );
     Ok(section)
-}
-
-/// They are no error, so that one job can be run with each type of mesh.
-fn warn_of_idle_keys(mesh: &MeshSpec, formats: &[Format], warnings: &mut Vec<String>) {
-    let conforms = !matches!(mesh.kind, MeshKind::Voxel | MeshKind::None);
-    let keys = [
-        ("cells", mesh.cells.is_some() && !mesh.has_grid(formats), "voxels"),
-        ("volumes", mesh.volumes.is_some() && !mesh.has_grid(formats), "voxels"),
-        ("size", mesh.size.is_some() && !conforms, "conforming meshes"),
-        ("max_edge", mesh.max_edge.is_some() && !conforms, "conforming meshes"),
-        ("boundary", mesh.boundary != Boundary::Box && !conforms, "conforming meshes"),
-    ];
-    for (key, _, users) in keys.into_iter().filter(|key| key.1) {
-        warnings.push(format!("mesh.{key} is for {users}, and has no effect in this job"));
-    }
-}
-
-fn voxel_grid(mesh: &MeshSpec, forecast: &Forecast) -> Result<VoxelGrid> {
-    let domain = &forecast.domain;
-    require!(mesh.order == 1 || mesh.order == 2, "order", "must be 1 or 2");
-    let counts = mesh.cells.as_ref().map(|cells| cells.repeated(domain.dim));
-    require!(
-        counts.is_none_or(|counts| counts.len() == domain.dim && !counts.contains(&0)),
-        "cells",
-        "needs one count or {}, each at least 1",
-        domain.dim
-    );
-    Ok(match &mesh.cells {
-        Some(ShortOrLong::Short(count)) => VoxelGrid::along_longest(domain, *count),
-        Some(ShortOrLong::Long(counts)) => VoxelGrid::new(domain, counts),
-        None => match forecast.voxels.zip(forecast.voxel_side()) {
-            // The one layer of an extruded map is cut, so that its voxels are about cubes.
-            Some(([x, y, 1], side)) if domain.dim == 3 => {
-                VoxelGrid::new(domain, &[x, y, ((domain.size.z / side).round() as usize).max(1)])
-            }
-            Some((cells, _)) => VoxelGrid::new(domain, &cells),
-            None => VoxelGrid::default_for(domain, forecast.grains),
-        },
-    })
-}
-
-fn conforming_options(mesh: &MeshSpec, forecast: &Forecast) -> Result<Option<ConformingOptions>> {
-    let dim = forecast.domain.dim;
-    let max_edge = mesh.max_edge.map_or(Ok(f64::INFINITY), |edge| positive("max_edge", edge))?;
-    mesh.size.map(|size| positive("size", size)).transpose()?;
-    let (shape, usual_size) = match mesh.kind {
-        MeshKind::Voxel | MeshKind::None => return Ok(None),
-        MeshKind::Tet => (Shape::Tet, 0.3),
-        MeshKind::Hex => (Shape::Hex, 0.15),
-        MeshKind::Tri => (Shape::Tri, 0.2),
-        MeshKind::Quad => (Shape::Quad, 0.1),
-    };
-    require!(
-        shape.dim() == dim,
-        "type",
-        "this job is {dim}D, and takes voxel, {} or none",
-        if dim == 2 { "tri, quad" } else { "tet, hex" }
-    );
-    // Curved boundaries need more elements than flat ones, and in 2D they have them already.
-    let usual_size =
-        if dim == 3 && forecast.kind != ShapeKind::Laguerre { 0.8 * usual_size } else { usual_size };
-    let size = mesh.size.unwrap_or(usual_size);
-    require!(
-        size <= 2.0,
-        "size",
-        "is the edge over the grain diameter, and at most 2. For a length, use max_edge"
-    );
-    // A finer mesh than usual may also follow the voxels more closely.
-    let voxel = forecast.voxel_side().unwrap_or(0.0) * (size / usual_size).min(1.0);
-    Ok(Some(ConformingOptions {
-        shape,
-        order: mesh.order,
-        voxel,
-        size,
-        max_edge,
-        is_cut_to_box: mesh.boundary == Boundary::Box,
-    }))
 }

@@ -3,6 +3,7 @@
 mod cost;
 mod decide;
 mod deliverables;
+mod mesh_keys;
 mod solver_checks;
 
 pub use cost::Estimate;

@@ -27,9 +27,21 @@ pub fn check_deck(
     if output.load.steps.is_empty() && (0..dim).all(|axis| !forecast.domain.is_prism_along(axis)) {
         warnings.push("the walls leave no two opposite faces to load, so the deck has no step. Add your own, on the node sets of the walls".into());
     }
+    if let Some(shape) = output.shape(dim).filter(|shape| shape.is_foam()) {
+        require!(deck.material == "elastic", "material", "shells and beams are only elastic");
+        let suits_calculix = shape == Shape::Shell || dim == 3 && output.spec.mesh.order == 2;
+        require!(
+            deck.solver == Solver::Abaqus || suits_calculix,
+            "solver",
+            "CalculiX takes round beams only in 3D, with `order: 2` under mesh"
+        );
+        if forecast.phases.iter().any(|phase| !phase.material.stiffness.is_isotropic()) {
+            warnings.push("shells and beams have the isotropic mean of their phase's stiffness, so the deck has no orientations".into());
+        }
+    }
     if deck.material == "elastic" {
         let strain = output.load.largest_strain();
-        if strain > LINEAR_STRAIN {
+        if strain > LINEAR_STRAIN && output.cohesion.is_none() {
             warnings.push(format!(
             "the deck is linear elastic, so it uses no slip law, and the load reaches a strain of {:.0} %. For plasticity, set output.abaqus.material to a UMAT", 100.0 * strain
         ));

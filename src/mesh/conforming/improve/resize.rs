@@ -5,7 +5,7 @@
 
 use super::smooth::{Standard, relative_to_median};
 use crate::base::{Result, VertexId};
-use crate::mesh::conforming::sizing::size_within;
+use crate::mesh::conforming::plan::size_within;
 use crate::simplices::{
     Allowance, Complex, Corner, Simplex, Simplices, Star, at_quality, collapse, flip, in_patches, split,
 };

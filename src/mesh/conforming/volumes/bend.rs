@@ -14,7 +14,7 @@ use crate::base::{Cancellation, GrainId, Result, VertexId};
 use crate::geometry::{Vec3, compliance_within, grid_sites, restrict};
 use crate::mesh::elements::{Layout, MAX_NODES, Mesh};
 use crate::mesh::shape::Shape;
-use crate::mesh::surface::{for_each_joint, walls_at};
+use crate::mesh::surface::{Joint, grain_joints, walls_at};
 use crate::simplices::Boundaries;
 
 /// Nowhere may bending leave an element less than this share of its Jacobian.
@@ -85,19 +85,14 @@ pub fn bend_edges(
 fn wanted_bends(mesh: &Mesh, boundaries: &dyn Boundaries) -> Vec<Bend> {
     // For each node and pair of grains, a facet's area vector.
     let mut found: Vec<(u32, [GrainId; 2], Vec3)> = Vec::new();
-    for_each_joint(mesh, |facets, _| {
-        let [a, b] = facets.map(|facet| mesh.grains[facet.element as usize]);
-        if a != b {
-            let (nodes, dim) = (facets[0].nodes(mesh), mesh.domain.dim);
-            let edge = |to: usize| mesh.node(nodes[to]) - mesh.node(nodes[0]);
-            let area = edge(1).cross(&if dim == 2 { Vec3::z() } else { edge(2) });
-            found.extend(
-                nodes[nodes.len().div_ceil(2)..]
-                    .iter()
-                    .map(|&node| (mesh.primary(node).0, [a.min(b), a.max(b)], area)),
-            );
-        }
-    });
+    for Joint { grains, facets, .. } in grain_joints(mesh) {
+        let (nodes, dim) = (facets[0].nodes(mesh), mesh.domain.dim);
+        let edge = |to: usize| mesh.node(nodes[to]) - mesh.node(nodes[0]);
+        let area = edge(1).cross(&if dim == 2 { Vec3::z() } else { edge(2) });
+        found.extend(
+            nodes[nodes.len().div_ceil(2)..].iter().map(|&node| (mesh.primary(node).0, grains, area)),
+        );
+    }
     found.sort_by_key(|entry| (entry.0, entry.1));
     found.dedup_by_key(|entry| (entry.0, entry.1));
     let bend = |same: &[(u32, [GrainId; 2], Vec3)]| {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use crate::base::{ConjugateGradients, GrainId, LinearSystem, VertexId};
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, precise_sum};
 
 const MAX_ITERATIONS: usize = 2000;
 
@@ -114,4 +114,11 @@ impl LinearSystem for VolumeResponse {
         }
         [self.scaled_square, pressures.iter().zip(&*changes).map(|(p, q)| p * q).sum()]
     }
+}
+
+/// Turns the grains' volumes into what each lacks of its share of their sum. Returns the worst relative lack.
+pub fn into_lacks(volumes: &mut [f64], targets: &[f64]) -> f64 {
+    let filled = precise_sum(volumes.iter().copied()) / precise_sum(targets.iter().copied());
+    volumes.iter_mut().zip(targets).for_each(|(volume, target)| *volume = filled * target - *volume);
+    worst_share(volumes, targets)
 }

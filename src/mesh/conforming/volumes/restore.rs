@@ -8,9 +8,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::pressures::{MovableVertex, VolumeResponse, worst_share};
+use super::pressures::{MovableVertex, VolumeResponse, into_lacks};
 use crate::base::{GrainId, Result, VertexId};
-use crate::geometry::{Vec3, precise_sum};
+use crate::geometry::Vec3;
 use crate::mesh::conforming::improve::Standard;
 use crate::simplices::{
     Region, SIMPLICES_PER_TASK, Simplex, Simplices, at_quality, determinant, distortion_at, factorial, turned,
@@ -18,9 +18,11 @@ use crate::simplices::{
 
 /// No step takes more than this share of a simplex's volume.
 const LARGEST_LOSS: f64 = 0.5;
+/// In edge lengths.
+const HARMLESS: f64 = 1e-4;
 /// A vertex moves freely until its worst simplex has this mean ratio.
 const STIFF_QUALITY: f64 = 0.55;
-/// The most that a grain's boundaries  swell, in edge lengths.
+/// The most that a grain's boundaries swell, in edge lengths.
 const LARGEST_SWELLING: f64 = 0.3;
 
 /// What the simplices of one region give a vertex.
@@ -71,16 +73,17 @@ pub fn touches<const N: usize>(mesh: &Simplices<N>) -> Vec<Touch> {
     touches
 }
 
-fn movable_vertices<const N: usize>(mesh: &Simplices<N>) -> Vec<MovableVertex> {
+/// One that has a simplex with more distortion than `goal` hardly moves.
+fn movable_vertices<const N: usize>(mesh: &Simplices<N>, goal: f64) -> Vec<MovableVertex> {
     let movable = |same: &[Touch]| {
         let mut found =
             MovableVertex::new(same[0].vertex, mesh.domain.freedom(mesh.vertex(same[0].vertex).walls));
         same.iter().for_each(|touch| found.add_gradient(mesh.grain(touch.region.part), touch.gradient));
         let area =
             found.gradients.iter().map(|entry| (found.compliance * entry.1).norm()).fold(0.0, f64::max);
-        let stiffness = (f64::from(same.iter().map(|touch| touch.worst).fold(0.0, f32::max))
-            / at_quality(STIFF_QUALITY))
-        .clamp(1.0, 1e3);
+        let worst = f64::from(same.iter().map(|touch| touch.worst).fold(0.0, f32::max));
+        let stiffness = (worst / at_quality(STIFF_QUALITY).max(0.25 * goal)).clamp(1.0, 1e3)
+            * if worst > 0.9 * goal { 4.0 } else { 1.0 };
         found.compliance /=
             area.max(1e-3 * mesh.vertex(found.vertex).size.powi(N as i32 - 2)) * stiffness * stiffness;
         (found.gradients.len() > 1).then_some(found)
@@ -100,16 +103,14 @@ pub fn restore_volumes<const N: usize>(
     for step in 0.. {
         standard.cancellation.check()?;
         let mut lack = mesh.grain_volumes(targets.len());
-        let filled = precise_sum(lack.iter().copied()) / precise_sum(targets.iter().copied());
-        lack.iter_mut().zip(targets).for_each(|(lack, target)| *lack = filled * target - *lack);
-        let error = worst_share(&lack, targets);
+        let error = into_lacks(&mut lack, targets);
         if error < tolerance || step == steps {
             return Ok(error);
         }
         // The last step's matrix will do, while it serves well.
         linearised.take_if(|_| error > 0.1 * last);
         let (movable, response) = linearised.get_or_insert_with(|| {
-            let movable = movable_vertices(mesh);
+            let movable = movable_vertices(mesh, standard.goal);
             let response = VolumeResponse::new(&movable, targets.len());
             (movable, response)
         });
@@ -140,8 +141,13 @@ fn advance<const N: usize>(mesh: &mut Simplices<N>, movable: &[MovableVertex], p
         vec![Vec3::zeros(); mesh.vertices.len()],
         movable.par_iter().map(|vertex| vertex.movement(pressures)).collect(),
     );
+    // The last steps are too short to harm any simplex, and the final check would see it.
+    let is_harmless = movable
+        .iter()
+        .zip(&steps)
+        .all(|(vertex, step)| step.amax() < HARMLESS * mesh.vertex(vertex.vertex).size);
     movable.iter().zip(steps).for_each(|(vertex, step)| moves[vertex.vertex] = step);
-    for round in 0.. {
+    for round in (0..).take_while(|_| !is_harmless) {
         let is_crushed = |simplex: &&Simplex<N>| {
             let mut points = mesh.points(&simplex.corners);
             let before = determinant(&points);
