@@ -48,15 +48,19 @@ mod laguerre;
 mod load;
 mod mesh;
 mod microstructure;
+mod results;
 mod simplices;
 mod solving;
 mod table;
 mod tessellation;
 
 pub use api::{
-    Cells, Ensemble, Job, JobTemplate, Rve, RveMesh, Summary, TessellateOptions, job_templates, tessellate,
+    Cells, Ensemble, Job, JobTemplate, Results, ResultsOptions, Rve, RveMesh, Summary, TessellateOptions,
+    job_templates, tessellate,
 };
 pub use base::{Cancellation, Error, ErrorKind, Event, Result};
 pub use ebsd::Survey;
+#[doc(hidden)]
+pub use folder::replace_file;
 pub use geometry::Polygons;
 pub use job::Estimate;

@@ -34,7 +34,7 @@ impl Ensemble {
 
     /// The output folder of one seed.
     pub fn folder(&self, seed: u64) -> PathBuf {
-        self.folder.join(format!("{FOLDER_PREFIX}{seed}"))
+        seed_folder(&self.folder, seed)
     }
 
     /// Runs one seed, as [`Job::run_with`] does. Returns `None`, and writes nothing, if its folder
@@ -54,11 +54,8 @@ impl Ensemble {
 
     /// CSV with a row for every finished seed in the folder, whenever it was run.
     pub fn table(&self) -> Result<String> {
-        let names = fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
-        let seeds: BTreeSet<u64> =
-            names.filter_map(|name| name.to_str()?.strip_prefix(FOLDER_PREFIX)?.parse().ok()).collect();
         let mut rows = self.rows.clone();
-        for seed in seeds.into_iter().filter(|seed| !self.rows.contains_key(seed)) {
+        for seed in seeds_in(&self.folder).into_iter().filter(|seed| !self.rows.contains_key(seed)) {
             let figures = finished(&self.folder(seed), &self.member(seed)?.plan()?);
             rows.extend(figures.map(|figures| (seed, row(seed, &figures))));
         }
@@ -126,4 +123,14 @@ fn row(seed: u64, summary: &SummaryFile) -> SeedRow {
         );
     }
     row
+}
+
+pub fn seed_folder(ensemble: &Path, seed: u64) -> PathBuf {
+    ensemble.join(format!("{FOLDER_PREFIX}{seed}"))
+}
+
+/// Those that have a folder.
+pub fn seeds_in(ensemble: &Path) -> BTreeSet<u64> {
+    let names = fs::read_dir(ensemble).into_iter().flatten().flatten().map(|entry| entry.file_name());
+    names.filter_map(|name| name.to_str()?.strip_prefix(FOLDER_PREFIX)?.parse().ok()).collect()
 }

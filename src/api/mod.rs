@@ -3,6 +3,7 @@
 mod cells;
 mod ensemble;
 mod job;
+mod results;
 mod rve;
 mod rve_mesh;
 mod summary;
@@ -12,6 +13,7 @@ mod templates;
 pub use cells::{Cells, TessellateOptions, tessellate};
 pub use ensemble::Ensemble;
 pub use job::Job;
+pub use results::{Results, ResultsOptions};
 pub use rve::Rve;
 pub use rve_mesh::RveMesh;
 pub use summary::Summary;

@@ -42,6 +42,18 @@ pub enum Command {
     },
     /// Report the phases and grains of an EBSD map, a folder of slices or a grain table
     Ebsd(EbsdArguments),
+    /// Read a solver's output in a folder or an ensemble, and write the curve, its figures and their plots
+    Results {
+        /// The output folder of a job, or that of an ensemble
+        #[arg(value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+        /// The output to read, from the folder [default: the newest]
+        #[arg(long, value_name = "FILE")]
+        file: Option<PathBuf>,
+        /// For an ensemble, the share of a mean that its 95 % interval is to be within
+        #[arg(long, value_name = "SHARE", default_value_t = 0.01)]
+        precision: f64,
+    },
     /// Print the JSON Schema of the job file, for editors
     Schema,
     /// Print a completion script for a shell

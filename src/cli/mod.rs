@@ -10,10 +10,10 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
-use grainsmith::{Job, job_templates};
+use grainsmith::{Job, Results, ResultsOptions, job_templates, replace_file};
 
 use self::arguments::{Arguments, Command, EbsdArguments, JobArguments};
-use self::output::{Failure, print, replace_file, tell, warn};
+use self::output::{Failure, print, tell, warn};
 use self::progress::Progress;
 
 pub fn main() -> ExitCode {
@@ -42,6 +42,10 @@ fn execute(command: Command) -> Result<String, Failure> {
         Command::Check { job } => check(&job),
         Command::Init { template } => init(template.as_deref()),
         Command::Ebsd(arguments) => ebsd(&arguments),
+        Command::Results { folder, file, precision } => results(
+            &folder,
+            file.iter().fold(ResultsOptions::default().precision(precision), ResultsOptions::file),
+        ),
         Command::Schema => Ok(Job::schema() + "\n"),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -91,6 +95,12 @@ fn check(job: &JobArguments) -> Result<String, Failure> {
         ("memory", format!("about {memory}")),
         ("disk", format!("about {disk}")),
     ]))
+}
+
+fn results(folder: &Path, options: ResultsOptions) -> Result<String, Failure> {
+    let results = Results::read(folder, &options)?;
+    results.warnings().iter().for_each(|warning| warn(warning));
+    Ok(format!("{results}{:<14}{}\n", "files", results.write()?.join(" ")))
 }
 
 fn ebsd(arguments: &EbsdArguments) -> Result<String, Failure> {

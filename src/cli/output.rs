@@ -1,7 +1,6 @@
 //! Everything that the command puts out: messages, text and single files.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use grainsmith::ErrorKind;
 
@@ -47,18 +46,4 @@ pub fn print(text: &str) -> Result<(), Failure> {
 
 pub fn warn(warning: &str) {
     tell(&format!("warning: {warning}"));
-}
-
-/// Leaves the earlier file whole unless the new one is.
-pub fn replace_file(path: &Path, text: &str) -> Result<(), Failure> {
-    let replace = || {
-        if path.metadata().is_ok_and(|found| !found.is_file()) {
-            return std::fs::write(path, text);
-        }
-        let mut draft = tempfile::Builder::new()
-            .make_in(path.parent().unwrap_or(Path::new("")), |path| std::fs::File::create_new(path))?;
-        draft.write_all(text.as_bytes())?;
-        Ok(draft.persist(path).map(drop)?)
-    };
-    replace().map_err(|cause| Failure::other(format!("cannot write {}: {cause}", path.display())))
 }

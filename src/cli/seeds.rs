@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use grainsmith::{Ensemble, Job};
+use grainsmith::{Ensemble, Job, replace_file};
 
-use super::output::{Failure, print, replace_file};
+use super::output::{Failure, print};
 use super::progress::Progress;
 
 const MOST_SEEDS: u64 = 100_000;
@@ -59,8 +59,8 @@ pub fn run(mut job: Job, seeds: &BTreeSet<u64>, folder: &Path, quiet: bool) -> R
     let outcome = seeds.iter().try_for_each(run_one);
     let written = ensemble
         .table()
-        .map_err(Failure::from)
-        .and_then(|text| if text.is_empty() { Ok(()) } else { replace_file(&table, &text) });
+        .and_then(|text| if text.is_empty() { Ok(()) } else { replace_file(&table, &text) })
+        .map_err(Failure::from);
     outcome.and(written)?;
     Ok(if quiet { String::new() } else { format!("table: {}\n", table.display()) })
 }

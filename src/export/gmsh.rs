@@ -8,7 +8,7 @@ use crate::geometry::bounding_box;
 use crate::mesh::{MAX_NODES, Mesh, Patch, Shape, boundary_surfaces, patches};
 
 /// Gmsh's element type, and for each of its nodes the place in our order.
-fn element_type(shape: Shape, order: u8) -> (u8, &'static [usize]) {
+pub fn element_type(shape: Shape, order: u8) -> (u8, &'static [usize]) {
     const SAME: [usize; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
     match (shape, order) {
         (Shape::Beam, 1) => (1, &SAME[..2]),
@@ -32,24 +32,38 @@ fn facet_type(mesh: &Mesh) -> u8 {
     }
 }
 
+/// Whose physical groups have the low numbers. MOOSE wants the numbers to differ across dimensions too.
+#[derive(Clone, Copy)]
+pub enum GroupNumbers {
+    GrainsFirst,
+    /// A grain's group is its number and this many more.
+    FacesFirst(usize),
+}
+
 pub fn write(
     out: &mut (impl Write + Send),
     mesh: &Mesh,
     grain_count: usize,
     names_boundaries: bool,
+    numbers: GroupNumbers,
 ) -> io::Result<()> {
     let (dim, mut patches) = (mesh.domain.dim, patches(mesh));
     patches.extend(names_boundaries.then(|| boundary_surfaces(mesh)).into_iter().flatten());
     let (sorted, starts) = mesh.elements_by_grain(grain_count);
     let grains: Vec<usize> = (0..grain_count).filter(|&grain| starts[grain] < starts[grain + 1]).collect();
-    // MOOSE wants the numbers of groups to differ across dimensions too.
-    let group_of_patch = |patch: usize| grain_count + patch + 1;
+    let [before_grains, before_patches] = match numbers {
+        GroupNumbers::GrainsFirst => [0, grain_count],
+        GroupNumbers::FacesFirst(count) => [count, 0],
+    };
+    let group_of_patch = |patch: usize| before_patches + patch + 1;
 
     writeln!(out, "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$PhysicalNames\n{}", patches.len() + grains.len())?;
     for (index, patch) in patches.iter().enumerate() {
         writeln!(out, "{} {} \"{}\"", dim - 1, group_of_patch(index), patch.name)?;
     }
-    grains.iter().try_for_each(|grain| writeln!(out, "{dim} {0} \"GRAIN_{0}\"", grain + 1))?;
+    grains
+        .iter()
+        .try_for_each(|grain| writeln!(out, "{dim} {} \"GRAIN_{}\"", before_grains + grain + 1, grain + 1))?;
     let mut entities = [0; 4];
     (entities[dim - 1], entities[dim]) = (patches.len(), grains.len());
     writeln!(out, "$EndPhysicalNames\n$Entities\n{}", entities.map(|count| count.to_string()).join(" "))?;
@@ -57,7 +71,9 @@ pub fn write(
     let bounds = low.iter().chain(&high).map(|value| format!("{value:?}")).collect::<Vec<_>>().join(" ");
     (0..patches.len())
         .try_for_each(|patch| writeln!(out, "{} {bounds} 1 {} 0", patch + 1, group_of_patch(patch)))?;
-    grains.iter().try_for_each(|grain| writeln!(out, "{0} {bounds} 1 {0} 0", grain + 1))?;
+    grains
+        .iter()
+        .try_for_each(|grain| writeln!(out, "{} {bounds} 1 {} 0", grain + 1, before_grains + grain + 1))?;
 
     let nodes = mesh.node_count();
     writeln!(out, "$EndEntities\n$Nodes\n1 {nodes} 1 {nodes}\n{dim} {} 0 {nodes}", grains[0] + 1)?;

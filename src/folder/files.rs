@@ -43,4 +43,12 @@ output_files! {
     DamaskGrid = "damask/grid.vti",
     DamaskMaterial = "damask/material.yaml",
     DamaskLoad = "damask/load.yaml",
+    DeckScript = "abaqus_curve.py",
+    Tess = "rve.tess",
+    Stl = "grains.stl",
+    FepxMesh = "fepx/simulation.msh",
+    FepxConfiguration = "fepx/simulation.cfg",
+    MooseMesh = "moose/mesh.msh",
+    MooseAngles = "moose/angles.txt",
+    MooseInput = "moose/rve.i",
 }

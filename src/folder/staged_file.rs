@@ -2,10 +2,13 @@
 
 use std::fs::{self, File};
 use std::io;
+use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
 use tempfile::NamedTempFile;
+
+use crate::base::{Error, Result};
 
 pub const HIDDEN_PREFIX: &str = ".grainsmith-";
 
@@ -81,6 +84,20 @@ pub fn remove_abandoned(directory: &Path) {
             fs::remove_file(entry.path()).ok();
         }
     }
+}
+
+/// Writes a text file, and leaves the earlier file whole unless the new one is.
+pub fn replace_file(path: &Path, text: &str) -> Result<()> {
+    let replace = || {
+        if path.metadata().is_ok_and(|found| !found.is_file()) {
+            return std::fs::write(path, text);
+        }
+        let mut draft = tempfile::Builder::new()
+            .make_in(path.parent().unwrap_or(Path::new("")), |path| std::fs::File::create_new(path))?;
+        draft.write_all(text.as_bytes())?;
+        Ok(draft.persist(path).map(drop)?)
+    };
+    replace().map_err(|cause| Error::output(path, cause))
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ use super::axis::AXES;
 use super::convex::{Clip, ConvexCell, CuttingPlane, Outline, Polygon, Polyhedron};
 use super::label::{Label, Shift};
 use super::point::{Vec3, seen_along};
+use super::polygons::Polygons;
 use super::wall::{HalfSpace, Wall, WallSet, restrict, stretched_half_space};
 
 /// Points that agree to this share of the box are one position.
@@ -168,6 +169,13 @@ impl Domain {
             return (self.volume > 1e-4 * box_volume).then_some(self);
         }
         Some(self)
+    }
+
+    /// Its faces, or in 2D its area.
+    pub fn polygons(&self) -> Polygons {
+        let mut polygons = Polygons::default();
+        self.outline().unwrap_or_default().draw(self.dim, &mut polygons);
+        polygons
     }
 
     /// The mean of its corners.

@@ -45,6 +45,29 @@ impl Load {
         Ok(load)
     }
 
+    /// The time at which each step ends.
+    pub fn step_ends(&self) -> impl Iterator<Item = f64> + '_ {
+        self.steps.iter().scan(0.0, |time, step| {
+            *time += step.seconds;
+            Some(*time)
+        })
+    }
+
+    /// If every step strains one axis and leaves the others free of stress, that axis.
+    pub fn uniaxial_axis(&self, dim: usize) -> Option<usize> {
+        let is_along = |axis: usize, step: &Step| {
+            let is_free = |(row, column): (usize, usize)| {
+                step.targets[row][column].value() == 0.0
+                    && (row != column || step.targets[row][row].gradient().is_none())
+            };
+            (0..dim * dim).map(|at| (at / dim, at % dim)).all(|entry| entry == (axis, axis) || is_free(entry))
+        };
+        (0..dim).find(|&axis| {
+            self.steps.first().is_some_and(|step| step.targets[axis][axis].value() != 0.0)
+                && self.steps.iter().all(|step| is_along(axis, step))
+        })
+    }
+
     /// The largest strain that any step prescribes.
     pub fn largest_strain(&self) -> f64 {
         let gradients =

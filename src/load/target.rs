@@ -19,6 +19,11 @@ impl Target {
         if let Self::Gradient(value) = self { Some(value) } else { None }
     }
 
+    pub fn value(self) -> f64 {
+        let (Self::Gradient(value) | Self::Stress(value)) = self;
+        value
+    }
+
     pub(super) fn scaled(self, factor: f64) -> Self {
         match self {
             Self::Gradient(value) => Self::Gradient(factor * value),

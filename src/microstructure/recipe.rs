@@ -37,7 +37,7 @@ impl Recipe {
             .iter()
             .map(|phase| {
                 if phase.lamellae.is_some() {
-                    phase.expected_extents(self.domain.dim, self.method.aspect).count()
+                    phase.expected_extents(&self.domain, &self.method).count()
                 } else {
                     phase.volumes.len()
                 }
@@ -49,7 +49,7 @@ impl Recipe {
     pub fn expected_extents(&self) -> Vec<GrainExtent> {
         let guesses = |are_inclusions: bool| {
             let phases = self.phases.iter().filter(move |phase| phase.inclusions.is_some() == are_inclusions);
-            phases.flat_map(|phase| phase.expected_extents(self.domain.dim, self.method.aspect))
+            phases.flat_map(|phase| phase.expected_extents(&self.domain, &self.method))
         };
         let Some((shapes, _)) = &self.imported else { return guesses(false).chain(guesses(true)).collect() };
         let volumes: Vec<f64> =
@@ -144,20 +144,31 @@ impl PhaseRecipe {
         forms
     }
 
-    fn expected_extents(&self, dim: usize, aspect: Vec3) -> impl Iterator<Item = GrainExtent> + '_ {
-        let aspect = match &self.shapes {
-            Some(ShapeSource::Drawn { lengths, .. }) => {
-                lengths / libm::pow(lengths.iter().take(dim).product(), 1.0 / dim as f64)
-            }
-            _ => aspect,
-        };
-        // Curved cells that are long are also ragged.
-        let flatness = if self.shapes.is_some() { 1.1 * libm::pow(aspect.max(), 0.35) } else { 1.1 }
-            * aspect.iter().take(dim).map(|factor| factor.recip()).sum::<f64>()
-            / dim as f64;
+    fn expected_extents<'a>(
+        &'a self,
+        domain: &'a Domain,
+        method: &'a Method,
+    ) -> impl Iterator<Item = GrainExtent> + 'a {
+        let dim = domain.dim;
         self.volumes.iter().flat_map(move |&volume| {
             let diameter = ball_diameter(dim, volume);
-            let (width, surface) = (1.2 * diameter, flatness * 2.0 * dim as f64 * volume / diameter);
+            let lengths = match (&self.shapes, method.settings.pinned_axis) {
+                (Some(ShapeSource::Drawn { lengths, .. }), _) => *lengths,
+                (_, Some(axis)) => Vec3::from_fn(|own, _| {
+                    if own == axis { domain.size[axis] } else { ball_diameter(2, volume / domain.size[axis]) }
+                }),
+                _ => method.aspect,
+            };
+            let scale = libm::pow(lengths.iter().take(dim).product(), 1.0 / dim as f64);
+            let mean = |power: i32| {
+                lengths.iter().take(dim).map(|length| (length / scale).powi(power)).sum::<f64>() / dim as f64
+            };
+            // Curved cells that are long are also ragged.
+            let roughness = 1.1
+                * mean(-1)
+                * if self.shapes.is_some() { libm::pow(lengths.max() / scale, 0.35) } else { 1.0 };
+            let (width, surface) =
+                (1.2 * diameter * mean(1), roughness * 2.0 * dim as f64 * volume / diameter);
             let (count, fraction) = self
                 .lamellae
                 .as_ref()

@@ -18,10 +18,11 @@ pub use inclusions::{
 };
 pub use interface::{
     BoundaryPiece, Cursor, Definition, FirstMesh, FirstMeshRequest, GrainExtent, GrainField, GrainShape,
-    Layering, Tessellation, TessellationFigures,
+    Layering, PieceCorners, Tessellation, TessellationFigures,
 };
 pub use laguerre::{
-    LaguerreCells, MAX_LAMELLAE, Slicing, Spacing, build_laguerre, laguerre_files, restore_laguerre,
+    LaguerreCells, MAX_LAMELLAE, Slicing, Spacing, VertexFinder, build_laguerre, laguerre_files,
+    restore_laguerre,
 };
 pub use polyhedra::{PolyhedralGrains, read_polyhedra};
 pub use request::{BuildError, CellForm, Findings, LabelledPoint, Method, Seeds, ShapeKind};

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::deck::Deck;
+use super::spec::Solver;
 use super::supports::{reference_name, reference_node};
 use crate::base::GrainId;
 use crate::export::names::identifiers;
@@ -184,5 +185,8 @@ pub fn write_constraints(deck: &Deck, out: &mut (impl Write + Send)) -> io::Resu
             text.text(&format!("2\n{},{freedom},1.,{},{freedom},-1.\n", image.node + 1, image.primary + 1));
         }
     })?;
+    if deck.spec.solver == Solver::Calculix {
+        writeln!(out, "*NSET, NSET={}\n{}", deck.stamp(), deck.supports.anchor + 1)?;
+    }
     writeln!(out, "*NSET, NSET=PINNED\n{}\n*BOUNDARY\nPINNED,1,{}", deck.supports.anchor + 1, mesh.domain.dim)
 }

@@ -77,16 +77,17 @@ fn write_opening(deck: &Deck, out: &mut impl Write, step: &Step) -> io::Result<(
 fn write_output_requests(deck: &Deck, out: &mut impl Write, step: &Step) -> io::Result<()> {
     let references = deck.mesh.domain.periodic_axes().map(reference_name);
     if deck.spec.solver == Solver::Calculix {
-        writeln!(out, "*NODE FILE\nU\n*EL FILE\nS,E\n*EL PRINT, ELSET=ALL_ELEMENTS, GLOBAL=YES\nS,EVOL")?;
+        writeln!(out, "*NODE FILE\nU\n*EL FILE\nS,E\n*EL PRINT, ELSET=ALL_ELEMENTS, GLOBAL=YES\nS,EVOL,E")?;
+        writeln!(out, "*NODE PRINT, NSET={}\nU", deck.stamp())?;
         return references.into_iter().try_for_each(|name| writeln!(out, "*NODE PRINT, NSET={name}\nU"));
     }
     match deck.template {
         None => {
-            writeln!(out, "*OUTPUT, FIELD\n*NODE OUTPUT\nU,RF\n*ELEMENT OUTPUT, DIRECTIONS=YES\nS,E,IVOL")?
+            writeln!(out, "*OUTPUT, FIELD\n*NODE OUTPUT\nU,RF,CF\n*ELEMENT OUTPUT, DIRECTIONS=YES\nS,E,IVOL")?
         }
         Some(_) => writeln!(
             out,
-            "*OUTPUT, FIELD, NUMBER INTERVAL={}\n*NODE OUTPUT\nU,RF\n*ELEMENT OUTPUT\nS,LE,SDV,IVOL",
+            "*OUTPUT, FIELD, NUMBER INTERVAL={}\n*NODE OUTPUT\nU,RF,CF\n*ELEMENT OUTPUT\nS,LE,SDV,IVOL",
             step.even_increments().min(OUTPUTS)
         )?,
     }

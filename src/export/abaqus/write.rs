@@ -17,6 +17,9 @@ use crate::load::Load;
 use crate::mesh::{Mesh, boundary_surfaces, outer_surfaces, side_nodes, void_surfaces};
 use crate::microstructure::Microstructure;
 
+/// What Abaqus's own Python runs, to write `curve.csv`.
+pub const CURVE_SCRIPT: &str = include_str!("../../../templates/abaqus_curve.py");
+
 /// A mesh, and what a deck is to have at its grain boundaries.
 pub struct DeckMesh<'a> {
     pub whole: &'a Mesh,

@@ -6,14 +6,14 @@ use serde_json::{Value, json};
 use crate::crystal::{Orientation, Symmetry, ipf_colour};
 use crate::geometry::{Vec3, ball_diameter};
 use crate::mesh::{Mesh, measure_element};
-use crate::microstructure::{Grain, Microstructure, POLE_FIGURE_SAMPLES, neighbour_angles};
+use crate::microstructure::{Grain, Microstructure, POLE_FIGURE_SAMPLES, Phase, neighbour_angles};
 
 const BINS: usize = 24;
 /// Later phases are listed, and get no charts.
 const MOST_PHASES: usize = 12;
 const KEY_PIXELS: usize = 48;
 
-fn histogram(values: impl Iterator<Item = f64>, [low, high]: [f64; 2]) -> Value {
+pub fn histogram(values: impl Iterator<Item = f64>, [low, high]: [f64; 2]) -> Value {
     let mut counts = [0_usize; BINS];
     values
         .for_each(|value| counts[(((value - low) / (high - low) * BINS as f64) as usize).min(BINS - 1)] += 1);
@@ -58,6 +58,24 @@ pub fn phases(microstructure: &Microstructure) -> Vec<Value> {
             })
         })
         .collect()
+}
+
+/// For each phase, its poles and its texture before and after the load. None if there are no last orientations.
+pub fn final_textures(microstructure: &Microstructure, last: &[Orientation]) -> Vec<Value> {
+    let of_phase = |(index, phase): (usize, &Phase)| {
+        let own =
+            || microstructure.grains.iter().zip(last).filter(|(grain, _)| grain.phase as usize == index);
+        let turned: Vec<Grain> =
+            own().map(|(grain, orientation)| Grain { euler: orientation.euler(), ..*grain }).collect();
+        let (before, after) = (
+            texture(&own().map(|entry| entry.0).collect::<Vec<_>>()),
+            texture(&turned.iter().collect::<Vec<_>>()),
+        );
+        (!turned.is_empty() && !phase.is_void).then(
+            || json!({"name": phase.name, "poles": poles(&phase.symmetry), "before": before, "after": after}),
+        )
+    };
+    microstructure.phases.iter().enumerate().take(MOST_PHASES).filter_map(of_phase).collect()
 }
 
 /// The rows of the matrix, which are the crystal's axes in the sample, and then the weight.

@@ -4,4 +4,5 @@ mod charts;
 mod page;
 mod scene;
 
-pub use page::write_report;
+pub use charts::{final_textures, histogram};
+pub use page::{with_results, write_report};

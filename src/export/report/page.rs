@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use serde_json::Value;
 use serde_json::json;
 
 use super::{charts, scene};
@@ -38,4 +39,20 @@ pub fn write_report(
     let data = data.to_string().replace('<', "\\u003c");
     let (head, tail) = PAGE.split_once("/* scripts */").expect("the page has a place for its scripts");
     write!(out, "{head}const DATA = {data};\n{}{tail}", SCRIPTS.concat())
+}
+
+/// A report with the plots of a solver's results at its end, in place of any earlier ones. They bring their own
+/// scripts, so that they suit the page of any release.
+pub fn with_results(report: Option<String>, results: &Value) -> String {
+    let (marker, script) = ("<!-- results -->", include_str!("../../../templates/report/results.js"));
+    let blank =
+        || format!("{}<body>\n<h1>Grainsmith report</h1>\n", PAGE.split("<body>").next().unwrap_or(""));
+    let page = report.map_or_else(blank, |page| {
+        page[..page.find(marker).or(page.rfind("</body>")).unwrap_or(page.len())].to_owned()
+    });
+    let data = results.to_string().replace('<', "\\u003c");
+    format!(
+        "{page}{marker}\n<script>\n\"use strict\";\n{{\nconst RESULTS = {data};\n{}{script}}}\n</script>\n</body>\n</html>\n",
+        SCRIPTS[1]
+    )
 }

@@ -8,5 +8,5 @@ pub use grains::write_grains;
 pub use restore::{restore_microstructure, stored_files};
 pub use summary::{
     CentroidErrors, ConformingFigures, DomainFigures, FORMAT, MeasuredFigures, MeshCounts, MeshFigures,
-    PhaseFigures, Seconds, ShapeFigures, StiffnessBounds, SummaryFile, VoxelFigures,
+    PhaseFigures, Seconds, ShapeFigures, StiffnessBounds, SummaryFile, VoxelFigures, job_checksum,
 };

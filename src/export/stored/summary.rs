@@ -9,7 +9,9 @@ use crate::crystal::{Laue, MaterialSpec};
 use crate::folder::damaged;
 use crate::geometry::Unit;
 use crate::input::{read_text, values};
+use crate::load::{Load, Target};
 use crate::mesh::{BlockMethod, MeshKind, Movement};
+use crate::microstructure::Microstructure;
 use crate::tessellation::ShapeKind;
 
 /// The version of the output folder's layout.
@@ -21,6 +23,9 @@ pub struct SummaryFile {
     pub version: String,
     pub seed: u64,
     pub input_checksum: u32,
+    /// See [`job_checksum`]. The first release wrote none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub job_checksum: Option<u32>,
     pub domain: DomainFigures,
     #[serde(default)]
     pub tessellation: ShapeKind,
@@ -55,6 +60,9 @@ pub struct DomainFigures {
     pub size: Vec<f64>,
     pub periodic: Vec<bool>,
     pub unit: Unit,
+    /// Within the walls.
+    #[serde(default)]
+    pub volume: f64,
     /// Each unit normal, and then its offset.
     pub walls: Vec<[f64; 4]>,
     /// How many of the walls, from the first, are the facets of a round body.
@@ -221,4 +229,20 @@ impl SummaryFile {
         }
         values::typed(&json).map_err(|cause| damaged(path, cause))
     }
+}
+
+/// Tells a solver's result from those of other grains, materials, meshes and loads.
+pub fn job_checksum(microstructure: &Microstructure, elements: usize, load: &Load) -> u32 {
+    let grains = microstructure.grains.iter().flat_map(|grain| {
+        grain.euler.into_iter().chain([grain.volume, grain.centroid.x, grain.phase.into()])
+    });
+    let materials = microstructure.phases.iter().flat_map(|phase| phase.material.stiffness.triangle(6));
+    let targets = load.steps.iter().flat_map(|step| step.targets).flatten().map(Target::value);
+    let mut sum = flate2::Crc::new();
+    grains
+        .chain(materials)
+        .chain(targets)
+        .chain([elements as f64])
+        .for_each(|value| sum.update(&value.to_le_bytes()));
+    sum.sum()
 }

@@ -4,7 +4,7 @@ use super::meshing::Meshes;
 use crate::base::GrainId;
 use crate::export::{
     CentroidErrors, DomainFigures, FORMAT, MeasuredFigures, PhaseFigures, Seconds, ShapeFigures,
-    StiffnessBounds, SummaryFile,
+    StiffnessBounds, SummaryFile, job_checksum,
 };
 use crate::geometry::{ball_diameter, mean_ratios};
 use crate::job::plan::{Basis, OutputPlan};
@@ -26,10 +26,16 @@ pub fn summarise(
         version: env!("CARGO_PKG_VERSION").into(),
         seed: wanted.spec.seed,
         input_checksum: basis.inputs.checksum,
+        job_checksum: Some(job_checksum(
+            microstructure,
+            meshes.main.as_ref().map_or(0, |mesh| mesh.element_count()),
+            &wanted.load,
+        )),
         domain: DomainFigures {
             size: domain.sides().to_vec(),
             periodic: domain.periodic[..domain.dim].to_vec(),
             unit: microstructure.unit,
+            volume: domain.volume(),
             walls: domain
                 .walls
                 .iter()

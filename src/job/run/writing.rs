@@ -5,8 +5,9 @@ use std::io::Write;
 use super::meshing::Meshes;
 use crate::base::{GrainId, Monitor, Result};
 use crate::export::{
-    CohesiveParts, DeckMesh, PlaneState, Section, SummaryFile, damask, gmsh, vtk, write_boundaries,
-    write_deck, write_grains, write_report,
+    BLOCK_OFFSET, CURVE_SCRIPT, CohesiveParts, DeckMesh, GroupNumbers, PlaneState, Section, SummaryFile,
+    damask, gmsh, vtk, write_block_angles, write_boundaries, write_deck, write_fepx_configuration,
+    write_fepx_mesh, write_grains, write_moose_input, write_report, write_stl, write_tess,
 };
 use crate::folder::{Folder, OutputFile};
 use crate::input::yaml;
@@ -30,6 +31,9 @@ pub fn write_results(
     folder.write(OutputFile::Job, |out| out.write_all(yaml::to_text(spec).as_bytes()))?;
     if plan.files.contains(&OutputFile::Boundaries) {
         folder.write(OutputFile::Boundaries, |out| write_boundaries(out, microstructure))?;
+    }
+    if plan.files.contains(&OutputFile::DeckScript) {
+        folder.write(OutputFile::DeckScript, |out| out.write_all(CURVE_SCRIPT.as_bytes()))?;
     }
     microstructure.tessellation.write_files(folder, &plan.files)?;
 
@@ -57,7 +61,13 @@ pub fn write_results(
                 write_deck(folder, microstructure, mesh, &spec.output.abaqus, plan.template.as_ref(), load)?
             }
             (Format::Gmsh, Some(mesh), ..) => folder.write(OutputFile::Gmsh, |out| {
-                gmsh::write(out, mesh, microstructure.grains.len(), names_boundaries)
+                gmsh::write(
+                    out,
+                    mesh,
+                    microstructure.grains.len(),
+                    names_boundaries,
+                    GroupNumbers::GrainsFirst,
+                )
             })?,
             (Format::Vtk, ..) => write_vtk(folder, microstructure, mesh, &plan.files)?,
             (Format::Damask, _, Some(voxels), _) => {
@@ -69,8 +79,34 @@ pub fn write_results(
             (Format::Ctf, .., Some(section)) => {
                 folder.write(OutputFile::Ctf, |out| section.write_ctf(out))?
             }
+            (Format::Neper, ..) => folder.write(OutputFile::Tess, |out| write_tess(out, microstructure))?,
+            (Format::Stl, ..) => folder.write(OutputFile::Stl, |out| write_stl(out, microstructure))?,
+            (Format::Fepx, Some(mesh), ..) => {
+                folder.write(OutputFile::FepxMesh, |out| write_fepx_mesh(out, microstructure, mesh))?;
+                folder.write(OutputFile::FepxConfiguration, |out| {
+                    write_fepx_configuration(out, microstructure, mesh, load)
+                })?
+            }
+            (Format::Moose, Some(mesh), ..) => {
+                let numbers = GroupNumbers::FacesFirst(BLOCK_OFFSET);
+                folder.write(OutputFile::MooseMesh, |out| {
+                    gmsh::write(out, mesh, microstructure.grains.len(), false, numbers)
+                })?;
+                folder.write(OutputFile::MooseAngles, |out| write_block_angles(out, microstructure))?;
+                folder
+                    .write(OutputFile::MooseInput, |out| write_moose_input(out, microstructure, mesh, load))?
+            }
             (Format::Report, ..) => {}
-            (Format::Abaqus | Format::Gmsh | Format::Damask | Format::Ang | Format::Ctf, ..) => {
+            (
+                Format::Abaqus
+                | Format::Gmsh
+                | Format::Damask
+                | Format::Ang
+                | Format::Ctf
+                | Format::Fepx
+                | Format::Moose,
+                ..,
+            ) => {
                 unreachable!("the plan gives each format the mesh or the section that it needs")
             }
         }

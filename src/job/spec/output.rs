@@ -112,10 +112,17 @@ pub enum Format {
     Ctf,
     /// A page for a web browser.
     Report,
+    /// Laguerre cells as a `.tess` file.
+    Neper,
+    Fepx,
+    Moose,
+    /// The surfaces of the grains.
+    Stl,
 }
 
 impl Format {
     pub fn name(self) -> &'static str {
-        ["abaqus", "vtk", "damask", "gmsh", "ang", "ctf", "report"][self as usize]
+        ["abaqus", "vtk", "damask", "gmsh", "ang", "ctf", "report", "neper", "fepx", "moose", "stl"]
+            [self as usize]
     }
 }

@@ -14,6 +14,6 @@ mod stored;
 
 pub use build::build_laguerre;
 pub use cells::LaguerreCells;
-pub use first_mesh::cone_voronoi_cells;
+pub use first_mesh::{VertexFinder, cone_voronoi_cells};
 pub use stack::{MAX_LAMELLAE, Slicing, Spacing};
 pub use stored::{laguerre_files, restore_laguerre};

@@ -86,7 +86,8 @@ impl Cost {
         }
         let section_points = output.spec.output.section.as_ref().map_or(0, |section| section.points.pow(2));
         let disk_of = |format: &Format| match format {
-            Format::Abaqus | Format::Gmsh => {
+            Format::Neper | Format::Stl => 8000.0 * cells * polygons,
+            Format::Abaqus | Format::Gmsh | Format::Fepx | Format::Moose => {
                 300.0 * grains + 16.0 * elements + if is_grid { 13.0 } else { 8.0 } * listed
             }
             Format::Vtk => {

@@ -2,6 +2,7 @@
 
 use super::cost::Cost;
 use super::deliverables::Deliverables;
+use super::format_checks::check_further_formats;
 use super::solver_checks::{check_damask, check_deck, check_deck_scale, check_gmsh};
 use crate::base::{KeyContext, Result};
 use crate::export::{MaterialTemplate, check_load};
@@ -38,6 +39,7 @@ impl OutputPlan {
         if deliverables.wants(Format::Gmsh) {
             check_gmsh(&deliverables, forecast.domain.dim, &mut warnings);
         }
+        check_further_formats(&deliverables, forecast, &mut warnings)?;
         Ok(Self { files: deliverables.files(forecast), deliverables, template, cost, warnings })
     }
 }

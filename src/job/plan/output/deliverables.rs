@@ -2,7 +2,7 @@
 
 use super::mesh_keys::{cohesion, conforming_options, voxel_grid, warn_of_idle_keys};
 use crate::base::{KeyContext, Result, require};
-use crate::export::{Cohesion, SectionSpec};
+use crate::export::{Cohesion, SectionSpec, Solver};
 use crate::folder::OutputFile;
 use crate::geometry::Domain;
 use crate::input::{OneOrMany, ShortOrLong};
@@ -80,6 +80,10 @@ impl Deliverables {
         let is_image = self.is_grid(forecast);
         let mut files = vec![Grains, Summary, Job];
         files.extend(&forecast.shape_files);
+        let has_curve = self.wants(Format::Abaqus)
+            && self.spec.output.abaqus.solver == Solver::Abaqus
+            && !self.load.steps.is_empty();
+        files.extend(has_curve.then_some(DeckScript));
         files.extend((!self.formats.is_empty()).then_some(Boundaries));
         for format in &self.formats {
             match format {
@@ -92,6 +96,10 @@ impl Deliverables {
                 Format::Ang => files.push(Ang),
                 Format::Ctf => files.push(Ctf),
                 Format::Report => files.push(Report),
+                Format::Neper => files.push(Tess),
+                Format::Stl => files.push(Stl),
+                Format::Fepx => files.extend([FepxMesh, FepxConfiguration]),
+                Format::Moose => files.extend([MooseMesh, MooseAngles, MooseInput]),
             }
         }
         files.extend((self.wants(Format::Vtk) && forecast.grains > 1).then_some(VtkBoundaries));

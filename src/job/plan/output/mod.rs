@@ -3,6 +3,7 @@
 mod cost;
 mod decide;
 mod deliverables;
+mod format_checks;
 mod mesh_keys;
 mod solver_checks;
 

@@ -8,7 +8,7 @@ use crate::job::plan::grains::Forecast;
 use crate::mesh::Shape;
 
 /// The largest strain that a linear deck takes without a warning.
-const LINEAR_STRAIN: f64 = 0.02;
+pub const LINEAR_STRAIN: f64 = 0.02;
 
 /// Returns the template of its materials, unless they are elastic.
 pub fn check_deck(

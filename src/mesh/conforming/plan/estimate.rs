@@ -1,7 +1,7 @@
 //! Roughly how many elements a conforming mesh will have. The factors are fitted to the sweeps of the tests.
 
 use super::options::ConformingOptions;
-use crate::geometry::{Domain, ball_diameter};
+use crate::geometry::{Domain, ball_diameter, sphericity};
 use crate::mesh::shape::{BlockMethod, Shape};
 use crate::tessellation::GrainExtent;
 
@@ -86,7 +86,13 @@ pub fn estimate_elements(options: &ConformingOptions, outlook: &GrainOutlook) ->
         simplices += if index >= outlook.beneath {
             [30.0, 600.0][dim - 2]
         } else if outlook.is_curved {
-            across * [12.0, 200.0][dim - 2]
+            across
+                * [12.0, 170.0][dim - 2]
+                * if options.voxel > 0.0 {
+                    1.0
+                } else {
+                    libm::pow(sphericity(dim, grain.volume, grain.surface).min(1.0), -2.0)
+                }
         } else {
             0.0
         };

@@ -14,7 +14,7 @@ const TALLEST: [f64; 2] = [2.0, 10.0];
 /// A grain is slender if its surface is this many times its volume to the power 2/3. A cube has 6.
 const SLENDER: f64 = 9.0;
 /// Slender grains and thin boxes may make a grid finer by at most this factor.
-const FINEST_GRID: f64 = 2.5;
+const FINEST_GRID: f64 = 1.6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ConformingOptions {
@@ -117,14 +117,19 @@ impl ConformingOptions {
             (ball_diameter(3, domain.volume() / grains.len() as f64), domain.size.min());
         let (usual, voxel) = (self.size * diameter, self.voxel.min(0.25 * diameter));
         let thickness = |grain: &GrainExtent| {
-            let is_slender = grain.surface > SLENDER * libm::pow(grain.volume, 2.0 / 3.0);
-            Some(2.0 * grain.volume / grain.surface)
-                .filter(|&thickness| is_slender && thickness < 0.25 * thinnest)
-                .unwrap_or(usual)
+            // One that is only a few cubes wide becomes a lump, and loses little by that.
+            let is_slender = grain.surface
+                > (SLENDER * libm::pow(grain.volume, 2.0 / 3.0)).max(if grain.layering.is_some() {
+                    0.0
+                } else {
+                    150.0 * usual * usual
+                });
+            let thickness = grain.layering.map_or(2.0 * grain.volume / grain.surface, |own| own.thickness);
+            if is_slender && thickness < 0.25 * thinnest { thickness / 1.5 } else { usual }
         };
         let mut thicknesses: Vec<f64> = grains.iter().map(thickness).collect();
         let needed = thicknesses.select_nth_unstable_by(grains.len() / 10, f64::total_cmp).1.min(usual);
-        if needed * FINEST_GRID < usual && self.voxel == 0.0 {
+        if needed * FINEST_GRID < 0.8 * usual && self.voxel == 0.0 {
             return Err("many grains are too thin for a grid of this mesh.size");
         }
         Ok(needed.min(thinnest).max(usual / FINEST_GRID).max(voxel).min(self.max_edge / 2.2))

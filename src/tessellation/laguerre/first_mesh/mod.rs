@@ -6,4 +6,5 @@ mod polygon;
 mod scaffold;
 mod slabs;
 
+pub use pieces::VertexFinder;
 pub use scaffold::{cone_cells, cone_voronoi_cells};
