@@ -35,6 +35,8 @@
 
 mod api;
 mod base;
+#[cfg(feature = "cli")]
+mod cli;
 mod crystal;
 mod curved;
 mod ebsd;
@@ -59,8 +61,9 @@ pub use api::{
     job_templates, tessellate,
 };
 pub use base::{Cancellation, Error, ErrorKind, Event, Result};
-pub use ebsd::Survey;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use folder::replace_file;
+pub use cli::run_command;
+pub use ebsd::Survey;
 pub use geometry::Polygons;
 pub use job::Estimate;

@@ -1,7 +1,5 @@
 //! The `grainsmith` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    grainsmith::run_command(std::env::args_os()).into()
 }

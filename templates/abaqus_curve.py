@@ -33,7 +33,9 @@ def main():
     instance = list(database.rootAssembly.instances.values())[0]
     places = dict((node.label, node.coordinates) for node in instance.nodes)
     entries = [(row, column) for row in range(3) for column in range(3)]
-    lines = [["time"] + [tensor + str(row + 1) + str(column + 1) for tensor in "FP" for row, column in entries] + ["job"]]
+    lines = [
+        ["time"] + [tensor + str(row + 1) + str(column + 1) for tensor in "FP" for row, column in entries] + ["job"]
+    ]
     for number, step in enumerate(database.steps.values()):
         for frame in list(step.frames)[1 if number else 0 :]:
             gradient = dict((entry, float(entry[0] == entry[1])) for entry in entries)

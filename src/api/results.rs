@@ -162,6 +162,16 @@ impl Results {
         &self.response.curve.rows
     }
 
+    /// The names of the columns of `grain_results.csv`. There are none for Abaqus, or for an ensemble.
+    pub fn grain_columns(&self) -> &[String] {
+        self.response.grains.as_ref().map_or(&[], |table| &table.columns)
+    }
+
+    /// Its rows.
+    pub fn grains(&self) -> &[Vec<f64>] {
+        self.response.grains.as_ref().map_or(&[], |table| &table.rows)
+    }
+
     /// For the load `stiffness`: its rows, in the order 11, 22, 33, 12, 13, 23; in 2D, 11, 22, 12.
     pub fn stiffness(&self) -> Option<&[Vec<f64>]> {
         self.response.figures.stiffness.as_deref()

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use super::rve_mesh::RveMesh;
 use super::summary::Summary;
-use crate::base::{Cancellation, Error, Event, GrainId, Monitor, Result};
+use crate::base::{Cancellation, Error, Event, GrainId, KeyContext, Monitor, Result};
 use crate::geometry::Polygons;
+use crate::input::values;
 use crate::job::{Document, JobSpec, Pipeline};
 use crate::mesh::MeshKind;
 use crate::microstructure::{Grain, Microstructure};
@@ -40,8 +41,7 @@ impl Rve {
         settings: &[(&str, &str)],
         observer: impl Fn(Event<'_>) + Sync,
     ) -> Result<RveMesh> {
-        let mut document = self.document.clone();
-        settings.iter().try_for_each(|(key, value)| document.set(&format!("mesh.{key}"), value))?;
+        let document = self.with_mesh_keys(settings)?;
         let (pipeline, monitor) =
             (&mut self.pipeline, Monitor { observer: &observer, cancellation: &self.cancellation });
         let mesh = rayon::scope(|_| {
@@ -69,6 +69,32 @@ impl Rve {
             (folder.as_ref(), Monitor { observer: &observer, cancellation: &self.cancellation });
         let written = rayon::scope(|_| self.pipeline.write(folder, monitor));
         written.map(Summary::new).map_err(|error| self.document.locate(error))
+    }
+
+    /// Writes a folder with one of the job's `output.formats`, such as `"damask"`, and with these keys of `mesh` changed.
+    /// The mesh that [`Rve::write`] writes stays as it is. `observer` is told of progress and warnings.
+    pub fn export(
+        &mut self,
+        folder: impl AsRef<Path>,
+        format: &str,
+        settings: &[(&str, &str)],
+        observer: impl Fn(Event<'_>) + Sync,
+    ) -> Result<Summary> {
+        let (document, folder) = (self.with_mesh_keys(settings)?, folder.as_ref());
+        let (format, monitor) = (
+            values::typed(&format.into()).under_key("format")?,
+            Monitor { observer: &observer, cancellation: &self.cancellation },
+        );
+        let written = rayon::scope(|_| {
+            self.pipeline.export(folder, format, &document.keys::<JobSpec>()?.mesh, monitor)
+        });
+        written.map(Summary::new).map_err(|error| document.locate(error))
+    }
+
+    /// The text of `report.html`. It shows the latest mesh, or the job's own if none has been made.
+    pub fn report(&mut self) -> Result<String> {
+        let monitor = Monitor { observer: &|_| {}, cancellation: &self.cancellation };
+        rayon::scope(|_| self.pipeline.report(monitor)).map_err(|error| self.document.locate(error))
     }
 
     /// The sides of the box: two in 2D, and three in 3D.
@@ -119,6 +145,12 @@ impl Rve {
     /// Everything doubtful about the job and its latest mesh.
     pub fn warnings(&self) -> Vec<String> {
         self.pipeline.warnings()
+    }
+
+    fn with_mesh_keys(&self, settings: &[(&str, &str)]) -> Result<Document> {
+        let mut document = self.document.clone();
+        settings.iter().try_for_each(|(key, value)| document.set(&format!("mesh.{key}"), value))?;
+        Ok(document)
     }
 
     fn microstructure(&self) -> &Microstructure {

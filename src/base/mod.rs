@@ -7,6 +7,7 @@ mod handles;
 mod memory;
 mod monitor;
 mod notes;
+mod picture;
 mod random;
 
 pub use conjugate_gradients::{CHUNK, ConjugateGradients, LinearSystem, add_in_order, dot};
@@ -17,4 +18,5 @@ pub use handles::{CellId, GrainId, PartId, SimplexId, VertexId};
 pub use memory::release_freed;
 pub use monitor::{Cancellation, Event, Monitor};
 pub use notes::Notes;
+pub use picture::{PICTURE_PIXELS, Picture};
 pub use random::{Purpose, Random};

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use crate::{Job, Survey};
 use clap::{Args, Parser, Subcommand, ValueHint};
-use grainsmith::{Job, Survey};
 
 /// Periodic polycrystals with exact grain volumes, for Abaqus, DAMASK and ParaView.
 #[derive(Parser)]
@@ -93,7 +93,7 @@ pub struct EbsdArguments {
 }
 
 impl EbsdArguments {
-    pub fn survey(&self) -> grainsmith::Result<Survey> {
+    pub fn survey(&self) -> crate::Result<Survey> {
         let changes = self.changes.iter().map(|(key, value)| (key.as_str(), value.as_str()));
         let flags = [("threshold", &self.threshold), ("min_points", &self.min_points)];
         let given = flags.into_iter().filter_map(|(key, value)| Some((key, value.as_deref()?)));
@@ -115,7 +115,7 @@ fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
 }
 
 impl JobArguments {
-    pub fn load(&self) -> grainsmith::Result<Job> {
+    pub fn load(&self) -> crate::Result<Job> {
         let mut job = Job::load(&self.file)?;
         self.changes.iter().try_for_each(|(key, value)| job.set(key, value))?;
         Ok(job)

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use grainsmith::ErrorKind;
+use crate::ErrorKind;
 
 pub struct Failure {
     pub message: String,
@@ -19,8 +19,8 @@ impl Failure {
     }
 }
 
-impl From<grainsmith::Error> for Failure {
-    fn from(error: grainsmith::Error) -> Self {
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
         if error.kind() == ErrorKind::Input {
             Self::input(error.to_string())
         } else {

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use grainsmith::{Ensemble, Job, replace_file};
+use crate::folder::replace_file;
+use crate::{Ensemble, Job};
 
 use super::output::{Failure, print};
 use super::progress::Progress;

@@ -4,6 +4,7 @@ mod grains;
 mod grid;
 mod map;
 mod phase;
+mod picture;
 mod point;
 mod readers;
 mod survey;

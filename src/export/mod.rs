@@ -23,7 +23,7 @@ pub use fepx::{crystal_type, write_fepx_configuration, write_fepx_mesh};
 pub use gmsh::GroupNumbers;
 pub use moose::{BLOCK_OFFSET, MOST_BLOCKS, write_block_angles, write_moose_input};
 pub use names::identifiers;
-pub use report::{final_textures, histogram, with_results, write_report};
+pub use report::{final_textures, histogram, report_page, with_results};
 pub use section::{Section, SectionSpec};
 pub use stored::{
     CentroidErrors, ConformingFigures, DomainFigures, FORMAT, MeasuredFigures, MeshCounts, MeshFigures,

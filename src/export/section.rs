@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::base::{GrainId, Result, require};
+use crate::base::{GrainId, Picture, Result, require};
 use crate::crystal::{Euler, Laue, Orientation, Preset};
 use crate::folder::{Text, stream_each};
 use crate::geometry::{Axis, Domain, Unit, Vec3};
@@ -94,6 +94,21 @@ impl<'a> Section<'a> {
         let grains = (0..counts[0] * counts[1]).map(grain_at).collect();
         let turn = Orientation::about(Vec3::repeat(1.0), -std::f64::consts::TAU / 3.0 * axes[0] as f64);
         Self { microstructure, counts, step: microstructure.unit.convert(step, Unit::Um), grains, turn }
+    }
+
+    /// In the colours of the inverse pole figure along z.
+    pub fn picture(&self) -> Picture {
+        let colours = self.grains.chunk_by(|a, b| a == b).flat_map(|run| {
+            std::iter::repeat_n(
+                (run[0] != GrainId::NONE).then(|| self.microstructure.ipf_z(run[0])),
+                run.len(),
+            )
+        });
+        Picture {
+            pixels: self.counts,
+            size: self.counts.map(|count| count as f64 * self.step),
+            colours: colours.collect(),
+        }
     }
 
     /// `row` is given a point's x and y, its grain's Euler angles, and its phase from 1.

@@ -22,6 +22,7 @@ pub fn read_map_grains(path: &Path, options: &ImportOptions, notes: &mut Notes) 
         return Err(lacking());
     };
     map.accept(&options.filters, &mut notes.warnings)?;
+    notes.map = map.picture();
     let usual_points = if map.features.is_some() { 1 } else { options.criteria.min_points };
     let criteria =
         Criteria { min_points: options.min_points.unwrap_or(usual_points), fill: false, ..options.criteria };

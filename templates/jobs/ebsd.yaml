@@ -1,4 +1,4 @@
-# A periodic polycrystal with the phases, grain sizes, shapes and texture of an EBSD map.
+# A periodic polycrystal with the phases, grain sizes, shapes and texture of an EBSD map. Needs scan.ang.
 ebsd:
   file: scan.ang               # a map in any vendor's format, a folder of slices or a table
   grains: 500

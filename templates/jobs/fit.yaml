@@ -1,4 +1,4 @@
-# A cell for each measured grain, with its volume, orientation, position and shape.
+# A cell for each measured grain, with its volume, orientation, position and shape. Needs scan.ang.
 ebsd:
   file: scan.ang               # a map, a folder of slices or a grain table
   fit: true

@@ -1,4 +1,4 @@
-# A measured map, or another program's polycrystal, meshed as it is.
+# A measured map, or another program's polycrystal, meshed as it is. Needs scan.ang.
 import:
   file: scan.ang               # or a folder of slices, .dream3d, .vti, .tess, .tesr, .npy or .tif
   # crop: {x: [0, 50]}         # a part of an image

@@ -1,4 +1,4 @@
-# Grains from a table of your own.
+# Grains from a table of your own. Needs grains.csv.
 domain:
   size: [100, 100, 100]        # the volumes are scaled to fill it
   periodic: false

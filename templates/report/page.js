@@ -1,18 +1,34 @@
 // Fills the page from DATA.
 
-const { summary, scene } = DATA, { unit, size } = summary.domain, element = (id) => document.getElementById(id);
+const { summary } = DATA, { unit, size } = summary.domain, element = (id) => document.getElementById(id);
 const PALETTE = [[90, 140, 215], [250, 200, 75], [95, 185, 120], [220, 100, 90], [160, 120, 200], [110, 205, 215], [230, 150, 190], [165, 165, 165]];
-const viewer = new Viewer(element("view"), scene, size.length === 2);
+const viewer = new Viewer(element("view"), size.length === 2), unitName = unit.replace("um", "µm");
+
+function unpacked({ pixels, colours }) {
+  const bytes = Uint8Array.from(atob(colours), (letter) => letter.charCodeAt(0));
+  return raster(pixels, (column, row) => bytes.subarray(3 * (row * pixels[0] + column)).subarray(0, 3));
+}
+
+function showScene() {
+  const kind = element("scene").value, { count, grains } = DATA[kind];
+  const [total, things] = kind === "cells" ? [summary.grains, "grains"] : [summary.mesh.elements, "elements"];
+  element("shown").textContent = (count < total ? `The ${count} ${things} nearest the origin, of ${total}. ` : "")
+    + (viewer.isFlat ? "Scroll to zoom." : "Drag to turn, scroll to zoom.");
+  viewer.load(grains, { showsFaces: kind === "elements", isHollow: kind === "elements" && summary.mesh.thickness !== undefined });
+  recolour();
+}
 
 function recolour() {
-  const key = element("key"), kind = element("colour").value;
+  const key = element("key"), kind = element("colour").value, scene = viewer.grains;
   const swatch = (colour, text) => add(key, "div", text).style.cssText = `border-left: 1.4em solid rgb(${colour}); padding-left: 0.5em`;
   key.replaceChildren();
   if (kind === "ipf") {
     viewer.colours = scene.map((grain) => grain.ipf);
     const keys = new Map(DATA.phases.map((phase, index) => [JSON.stringify(summary.phases[index].symmetry), phase.key]));
-    keys.forEach(({ side, legend, colours }, symmetry) => {
-      raster(key, `${symmetry.replace(/[{}"]/g, "")}: ${legend}`, side, 120, (at) => colours.slice(3 * at, 3 * at + 3));
+    keys.forEach((picture, symmetry) => {
+      const frame = add(key, "figure");
+      add(frame, "img", "", { src: unpacked(picture), width: 120, alt: "The key to the colours" });
+      add(frame, "figcaption", `${symmetry.replace(/[{}"]/g, "")}: ${picture.legend}`);
     });
   } else if (kind === "phase") {
     viewer.colours = scene.map((grain) => PALETTE[grain.phase % PALETTE.length]);
@@ -20,7 +36,7 @@ function recolour() {
   } else {
     const top = Math.max(...scene.map((grain) => grain.size));
     viewer.colours = scene.map((grain) => ramp(grain.size / top));
-    [0, 0.25, 0.5, 0.75, 1].forEach((share) => swatch(ramp(share), `${brief(share * top)} ${unit}`));
+    [0, 0.25, 0.5, 0.75, 1].forEach((share) => swatch(ramp(share), `${brief(share * top)} ${unitName}`));
   }
   viewer.draw();
 }
@@ -31,25 +47,40 @@ function section(title, note) {
   return add(element("sections"), "div", "", { className: "row" });
 }
 
+// Both are drawn to one scale, unless that would leave one of them tiny.
+function showMaps(pictures) {
+  const row = section("The map", "Coloured by orientation (IPF z), with x to the right and y up. Black is not indexed, or void.");
+  const longest = Math.max(...pictures.flatMap((picture) => picture.size));
+  const captions = ["Measured: the map, or the middle slice of a stack.", size.length === 2 ? "The polycrystal." : "The polycrystal's middle section, normal to z."];
+  pictures.forEach((picture, at) => {
+    const own = Math.max(...picture.size), scale = 500 / (own < longest / 3 ? own : longest), [width, height] = picture.size.map((side) => side * scale);
+    const drawing = chart(row, captions[at], Math.ceil(Math.max(width, 260)), Math.ceil(height) + 26), bar = ticks(0, own)[1];
+    mark(drawing, "image", { width, height, preserveAspectRatio: "none", "image-rendering": "pixelated", href: unpacked(picture) });
+    stroke(drawing, [[0, height + 13], [bar * scale, height + 13]], { "stroke-width": 4 });
+    mark(drawing, "text", { x: bar * scale + 6, y: height + 18, "text-anchor": "start" }, `${tickLabel(bar)} ${unitName}`);
+  });
+}
+
 function showPhase(phase, index) {
-  const row = section(summary.phases[index].name, "Pole figures are equal-area, with x to the right and y up. Peaks are multiples of random.");
-  histogram(row, `Grains by diameter in ${unit}. Bars: achieved. Line: target.`, phase.achieved, phase.target.values);
+  const row = section(summary.phases[index].name, "Pole figures are equal-area, in multiples of a random distribution (m.r.d.).");
+  histogram(row, "Grain sizes.", [`Equivalent diameter in ${unitName}`, "Grains"], { ...phase.achieved, name: "achieved" }, { ...phase.target, name: "target" });
+  if (summary.phases[index].void) return;
   if (phase.angles) {
-    const both = [...phase.angles, ...(phase.measuredAngles ?? [])];
-    const bins = 4 * Math.ceil(Math.max(...both.map((share, at) => (share > 0 ? (at % phase.angles.length) + 1 : 0))) / 4);
-    const padded = (shares) => shares && Array.from({ length: bins }, (_, bin) => shares[bin] ?? 0);
-    const caption = `Share of neighbours by disorientation in degrees. Bars: generated.${phase.measuredAngles ? " Line: measured." : ""}`;
-    histogram(row, caption, { low: 0, high: 5 * bins, values: padded(phase.angles) }, padded(phase.measuredAngles));
+    const high = Math.min(180, 10 * Math.ceil((phase.randomAngles.findLastIndex((share) => share > 0) + 1) / 5));
+    const series = (name, values, width) => ({ name, low: 0, high, values: values.slice(0, high / width), isCurve: name === "random" });
+    const perDegree = (shares) => shares.map((share) => share / 5), measured = phase.measuredAngles ? [series("measured", perDegree(phase.measuredAngles), 5)] : [];
+    histogram(row, "Disorientations between neighbours.", ["Disorientation in degrees", "Share of pairs per degree"],
+      series("generated", perDegree(phase.angles), 5), ...measured, series("random", phase.randomAngles, 2));
   }
   const textures = [["measured", phase.measuredTexture], ["generated", phase.texture]].filter(([, texture]) => texture.length);
-  const figures = add(row, "div", "", { className: "row" });
+  const figures = add(row, "div", "", { className: "row", style: "width: 100%" });
   phase.poles.forEach((family) => poleFigures(figures, family, textures));
 }
 
 const ratios = (lengths) => lengths.map((length) => length.toFixed(2)).join("\u00a0:\u00a0");
 summary.warnings.forEach((warning) => add(element("warnings"), "li", warning));
 table(element("facts"), [
-  ["Box", `${size.map(brief).join(" × ")} ${unit}`],
+  ["Box", `${size.map(brief).join(" × ")} ${unitName}`],
   ["Periodic along", [..."xyz"].filter((_, axis) => summary.domain.periodic[axis]).join(", ") || "no axis"],
   ["Grains", `${summary.grains}, ${summary.tessellation}${summary.grains_in_parts ? `, ${summary.grains_in_parts} in several parts` : ""}`],
   ["Worst volume error", summary.max_volume_error],
@@ -57,23 +88,25 @@ table(element("facts"), [
   ...summary.phases.filter(({ shape }) => shape).map(({ name, shape }) => [`Aspect of ${name}`, `${ratios(shape.aspect)}, for a target of ${ratios(shape.target_aspect)}`]),
   ["Elements", summary.mesh.elements ? `${summary.mesh.elements} ${summary.mesh.element}` : "none"],
 ]);
-element("shown").textContent = (scene.length < summary.grains ? `The ${scene.length} grains nearest the origin, of ${summary.grains}. ` : "")
-  + (viewer.isFlat ? "Scroll to zoom." : "Drag to turn, scroll to zoom.");
+element("scene").options[1].disabled = !DATA.elements;
+element("scene").onchange = showScene;
+element("save").onclick = () => viewer.snapshot((blob) => download("view.png", blob));
 element("colour").onchange = recolour;
 element("cut").oninput = (event) => { viewer.cut = event.target.value / 100; viewer.draw(); };
-viewer.onPick = (grain) => { element("picked").textContent = `Grain ${grain.id}, ${summary.phases[grain.phase].name}, ${grain.size} ${unit} across.`; };
-recolour();
+viewer.onPick = (grain) => { element("picked").textContent = `Grain ${grain.id}, ${summary.phases[grain.phase].name}, ${grain.size} ${unitName} across.`; };
+showScene();
+if (DATA.maps) showMaps(DATA.maps);
 
 const beside = (value, measured) => brief(value) + (measured === undefined ? "" : ` (${brief(measured)})`);
 table(section("Phases", summary.phases.some((phase) => phase.measured) && "Measured values are in brackets."), [
-  ["Phase", "Grains", "Fraction", `Mean diameter, ${unit}`, "Standard deviation"],
+  ["Phase", "Grains", "Fraction", `Mean diameter, ${unitName}`, "Standard deviation"],
   ...summary.phases.map((phase) => [phase.name, phase.grains, ...["fraction", "mean_diameter", "sd_diameter"].map((key) => beside(phase[key], phase.measured?.[key]))]),
 ]);
 DATA.phases.forEach(showPhase);
 
 const accuracy = section("Volumes and mesh");
-histogram(accuracy, "Grains by the decimal logarithm of their relative volume error.", DATA.errors);
-if (DATA.quality) histogram(accuracy, `Elements by quality. The worst is ${brief(summary.mesh.min_quality)}, and 1 is ideal.`, DATA.quality);
+histogram(accuracy, "Grains by volume error.", ["Decimal logarithm of the relative volume error", "Grains"], DATA.errors);
+if (DATA.quality) histogram(accuracy, `Elements by quality. The worst is ${brief(summary.mesh.min_quality)}, and 1 is ideal.`, ["Quality", "Elements"], DATA.quality);
 
 const bounds = section("Stiffness bounds", "In GPa, in the order 11, 22, 33, 12, 13, 23.");
 for (const [name, key] of [["Voigt (upper)", "voigt"], ["Reuss (lower)", "reuss"]]) {

@@ -3,7 +3,7 @@
 const { figures, curve, grains, textures } = RESULTS, part = document.createElement("section");
 (document.getElementById("sections") ?? document.body.lastElementChild).before(part);
 add(part, "h2", `Results from ${figures.solver}${figures.seeds ? `, the mean of ${figures.seeds} seeds` : ""}`);
-const cautions = add(part, "ul", "", { className: "warnings" }), row = add(part, "div", "", { className: "row" });
+const cautions = add(part, "ul", "", { style: "color: #9a3b00" }), row = add(part, "div", "", { className: "row" });
 figures.warnings.forEach((warning) => add(cautions, "li", warning));
 
 function column(name) {

@@ -1,12 +1,20 @@
 // Draws the grains with a depth buffer of its own, so that the page needs no graphics card.
 
 class Viewer {
-  constructor(canvas, grains, isFlat) {
-    Object.assign(this, { canvas, grains, isFlat, turn: -0.6, tilt: 1.1, zoom: 1, cut: 1, colours: [] });
-    const pixels = canvas.width * canvas.height;
-    this.depth = new Float32Array(pixels);
-    this.light = new Float32Array(pixels);
-    this.owner = new Int32Array(pixels);
+  constructor(canvas, isFlat) {
+    Object.assign(this, { canvas, isFlat, turn: -0.6, tilt: 1.1, zoom: 1, cut: 1, colours: [] });
+    canvas.onpointerdown = (event) => { this.held = [event.clientX, event.clientY]; };
+    window.addEventListener("pointerup", () => { this.held = null; });
+    canvas.onpointermove = (event) => (this.held ? this.drag(event) : this.point(event));
+    canvas.onwheel = (event) => {
+      event.preventDefault();
+      this.zoom = Math.min(8, Math.max(0.5, this.zoom * Math.exp(-event.deltaY / 800)));
+      this.draw();
+    };
+  }
+
+  // With `showsFaces` every face has its outline. Those of a hollow thing are seen from both sides.
+  load(grains, { showsFaces, isHollow }) {
     const low = [Infinity, Infinity, Infinity], high = low.map((value) => -value);
     for (const grain of grains) {
       grain.x = 0;
@@ -16,16 +24,15 @@ class Viewer {
         if (at % 3 === 0) grain.x += (3 * value) / grain.points.length;
       });
     }
-    this.sides = high.map((value, axis) => value - low[axis]);
-    this.middle = high.map((value, axis) => (value + low[axis]) / 2);
-    canvas.onpointerdown = (event) => { this.held = [event.clientX, event.clientY]; };
-    window.addEventListener("pointerup", () => { this.held = null; });
-    canvas.onpointermove = (event) => (this.held ? this.drag(event) : this.point(event));
-    canvas.onwheel = (event) => {
-      event.preventDefault();
-      this.zoom = Math.min(8, Math.max(0.5, this.zoom * Math.exp(-event.deltaY / 800)));
-      this.draw();
-    };
+    const [sides, middle] = [high.map((value, axis) => value - low[axis]), high.map((value, axis) => (value + low[axis]) / 2)];
+    Object.assign(this, { grains, showsFaces, isHollow, sides, middle });
+  }
+
+  // Hands over the view as a PNG, at three times the size on the page.
+  snapshot(take) {
+    const canvas = Object.assign(document.createElement("canvas"), { width: 3 * this.canvas.width, height: 3 * this.canvas.height });
+    Object.assign(Object.create(this), { canvas }).draw();
+    canvas.toBlob(take);
   }
 
   drag(event) {
@@ -52,17 +59,26 @@ class Viewer {
     const { width, height } = this.canvas, axes = this.axes(), [x, y, z] = this.middle;
     const fit = this.isFlat ? 0.94 * Math.min(width / this.sides[0], height / this.sides[1]) : height / Math.hypot(...this.sides);
     const scale = this.zoom * fit, centre = [width / 2, height / 2, 0];
-    this.depth.fill(-Infinity);
-    this.owner.fill(-1);
+    const [depth, light, owner, face] = [Float32Array, Float32Array, Int32Array, Int32Array].map((kind) => new kind(width * height));
+    Object.assign(this, { depth: depth.fill(-Infinity), light, owner: owner.fill(-1), face, faces: 0 });
     this.grains.forEach((grain, index) => {
       if (grain.x > x + (this.cut - 0.5) * this.sides[0]) return;
       const seen = [], p = grain.points;
       for (let at = 0; at < p.length; at += 3) {
         seen.push(axes.map((a, k) => centre[k] + scale * (a[0] * (p[at] - x) + a[1] * (p[at + 1] - y) + a[2] * (p[at + 2] - z))));
       }
-      for (const face of grain.faces) this.fill(face.map((corner) => seen[corner]), index);
+      for (const corners of grain.faces.map((own) => own.map((corner) => seen[corner]))) {
+        this.fill(corners.length === 2 ? this.ribbon(...corners) : corners, index);
+      }
     });
     this.paint(axes);
+  }
+
+  // A beam, as a strip that faces the eye.
+  ribbon(a, b) {
+    const half = this.canvas.width / 250 / (Math.hypot(b[0] - a[0], b[1] - a[1]) || 1);
+    const beside = (end, sign) => [end[0] + sign * half * (b[1] - a[1]), end[1] - sign * half * (b[0] - a[0]), end[2]];
+    return [beside(a, 1), beside(a, -1), beside(b, -1), beside(b, 1)];
   }
 
   // A convex polygon, if it faces the eye.
@@ -76,7 +92,9 @@ class Viewer {
       top = Math.min(top, a[1]);
       bottom = Math.max(bottom, a[1]);
     }
+    if (this.isHollow && nz > 0) [nx, ny, nz] = [-nx, -ny, -nz];
     if (nz > -1e-6) return;
+    this.faces += 1;
     const light = this.isFlat ? 1 : 0.62 + (0.38 * (0.3 * nx + 0.4 * ny - 0.86 * nz)) / Math.hypot(nx, ny, nz), first = corners[0];
     for (let row = Math.max(0, Math.ceil(top)); row < Math.min(height, bottom); row++) {
       let left = Infinity, right = -Infinity;
@@ -92,6 +110,7 @@ class Viewer {
         this.depth[pixel] = depth;
         this.owner[pixel] = index;
         this.light[pixel] = light;
+        this.face[pixel] = this.showsFaces ? this.faces : index;
       }
     }
   }
@@ -100,17 +119,19 @@ class Viewer {
     const { width, height } = this.canvas, context = this.canvas.getContext("2d"), image = context.createImageData(width, height);
     this.owner.forEach((owner, pixel) => {
       if (owner < 0) return;
-      const isEdge = owner !== this.owner[pixel + 1] || owner !== this.owner[pixel + width];
-      for (let k = 0; k < 3; k++) image.data[4 * pixel + k] = this.colours[owner][k] * this.light[pixel] * (isEdge ? 0.5 : 1);
+      const changes = (values) => values[pixel] !== values[pixel + 1] || values[pixel] !== values[pixel + width];
+      const shade = changes(this.owner) ? 0.45 : changes(this.face) ? 0.7 : 1;
+      for (let k = 0; k < 3; k++) image.data[4 * pixel + k] = this.colours[owner][k] * this.light[pixel] * shade;
       image.data[4 * pixel + 3] = 255;
     });
     context.putImageData(image, 0, 0);
+    context.setTransform(height / 600, 0, 0, height / 600, 0, height);
     [...(this.isFlat ? "xy" : "xyz")].forEach((name, axis) => {
       context.beginPath();
-      context.moveTo(36, height - 36);
-      context.lineTo(36 + 22 * axes[0][axis], height - 36 + 22 * axes[1][axis]);
+      context.moveTo(36, -36);
+      context.lineTo(36 + 22 * axes[0][axis], -36 + 22 * axes[1][axis]);
       context.stroke();
-      context.fillText(name, 33 + 30 * axes[0][axis], height - 33 + 30 * axes[1][axis]);
+      context.fillText(name, 33 + 30 * axes[0][axis], -33 + 30 * axes[1][axis]);
     });
   }
 }

@@ -4,6 +4,7 @@ import json
 import shutil
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 from playwright.sync_api import sync_playwright
 
@@ -33,9 +34,20 @@ def browse(browser, path):
     note_picture()
     page.locator("#cut").fill("50")
     note_picture()
+    page.select_option("#scene", "elements")
+    note_picture()
+
+    def saved(button):
+        with page.expect_download() as download:
+            button.click()
+        return download.value.path().read_bytes()
+
+    assert saved(page.locator("#save")).startswith(b"\x89PNG")
+    charts = page.get_by_text("Save SVG").all()
+    labels = [text for button in charts[:4] for text in ElementTree.fromstring(saved(button)).itertext()]
     assert not faults, faults
     assert requests == [path.as_uri()], requests
-    return {"pictures": len(pictures), "picked": picked, "text": page.inner_text("body")}
+    return {"pictures": len(pictures), "picked": picked, "labels": labels, "text": page.inner_text("body")}
 
 
 with sync_playwright() as playwright:

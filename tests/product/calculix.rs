@@ -5,16 +5,16 @@ use std::process::Command;
 use nalgebra::{Matrix3, Matrix6, Vector6};
 
 use crate::imports::{TURNED, npy, tess};
-use crate::support::{Scratch, has_program, python, repository, rotation};
+use crate::support::{Scratch, has_program, rotation};
 
-const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
-const EULER: [f64; 3] = [30.0, 40.0, 50.0];
+pub const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
+pub const EULER: [f64; 3] = [30.0, 40.0, 50.0];
 /// C11, C12, C13, C33, C44, C66 in GPa.
-const COPPER: [f64; 6] = [168.4, 121.4, 121.4, 168.4, 75.4, 75.4];
-const TITANIUM: [f64; 6] = [162.4, 92.0, 69.0, 181.6, 47.2, 35.2];
+pub const COPPER: [f64; 6] = [168.4, 121.4, 121.4, 168.4, 75.4, 75.4];
+pub const TITANIUM: [f64; 6] = [162.4, 92.0, 69.0, 181.6, 47.2, 35.2];
 
 /// The stiffness in MPa, turned index by index.
-fn stiffness([c11, c12, c13, c33, c44, c66]: [f64; 6], r: Matrix3<f64>) -> Matrix6<f64> {
+pub fn stiffness([c11, c12, c13, c33, c44, c66]: [f64; 6], r: Matrix3<f64>) -> Matrix6<f64> {
     let crystal = |[i, j, k, l]: [usize; 4]| match () {
         () if i == j && k == l => [[c11, c12, c13], [c12, c11, c13], [c13, c13, c33]][i][k],
         () if (i, j) == (k, l) || (i, j) == (l, k) => {
@@ -77,7 +77,7 @@ pub fn job(phases: &str, domain: &str, mesh: &str, load: &str, deck: &str) -> St
     )
 }
 
-fn single_crystal(material: &str) -> String {
+pub fn single_crystal(material: &str) -> String {
     format!("[{{name: {material}, grains: 2, orientations: {{euler: {EULER:?}}}}}]")
 }
 
@@ -290,27 +290,6 @@ fn plane_elements_give_plane_strain_and_plane_stress() {
 }
 
 #[test]
-fn the_copper_example_agrees_between_meshes_and_lies_within_its_bounds() {
-    if !has_program("ccx") || !crate::support::has_modules("numpy") {
-        return;
-    }
-    let (scratch, job) = (Scratch::new(), repository("examples/stiffness/copper.yaml"));
-    let [voxel, tet] =
-        [&["--set", "mesh.type=voxel"][..], &["--set", "mesh.type=tet", "--set", "mesh.order=2"]].map(
-            |changes| {
-                scratch.succeeds(&[&["run", job.to_str().unwrap(), "-o", "out"], changes].concat());
-                let found = python(
-                    &repository("examples/stiffness/stiffness.py"),
-                    &[scratch.path("out").as_os_str()],
-                );
-                assert_eq!(found["within_bounds"], true);
-                Matrix6::from(serde_json::from_value::<[[f64; 6]; 6]>(found["stiffness"].clone()).unwrap())
-            },
-        );
-    assert!(error(voxel, tet) < 0.01, "{voxel} {tet}");
-}
-
-#[test]
 fn one_orientation_gives_its_stiffness_on_every_kind_of_shape() {
     if !has_program("ccx") {
         return;
@@ -351,7 +330,7 @@ fn a_few_pores_lower_the_bulk_modulus_as_in_the_dilute_limit() {
     }
     let phases = "[{grains: 2, material: {elastic: {E: 200, nu: 0.3}}}, {grains: 1, fraction: 0.01, void: true, inclusions: {}}]";
     let (bulk, shear) = (200e3 / 1.2, 200e3 / 2.6);
-    for mesh in ["{type: tet, order: 2}", "{type: hex}"] {
+    for mesh in ["{type: tet, order: 2}", "{type: hex, method: split}"] {
         let scratch = Scratch::after(&job(phases, "{size: [1, 1, 1]}", mesh, "{type: stiffness}", ""));
         // The mean is over the solid, which is 0.99 of the box.
         let found = 0.99 * measured_stiffness(&scratch).view((0, 0), (3, 3)).sum() / 9.0;

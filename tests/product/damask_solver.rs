@@ -1,18 +1,12 @@
 //! DAMASK's grid solver runs the files as they are, where it is installed.
 
-use std::process::Command;
-
 use crate::support::{Scratch, has_optional_program};
 
-fn assert_converges(job: &str) {
-    let (scratch, arguments) =
-        (Scratch::after(job), ["--geom", "grid.vti", "--load", "load.yaml", "--material", "material.yaml"]);
-    let output = Command::new("DAMASK_grid")
-        .args(arguments)
-        .current_dir(scratch.path("job.out/damask"))
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{job}: {}", String::from_utf8_lossy(&output.stderr));
+pub fn assert_converges(job: &str) -> Scratch {
+    let scratch = Scratch::after(job);
+    scratch
+        .runs_in("job.out/damask", "DAMASK_grid --geom grid.vti --load load.yaml --material material.yaml");
+    scratch
 }
 
 #[test]

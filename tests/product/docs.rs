@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::maps::{ang, phase_block};
-use crate::support::{PROGRAM, Scratch, has_modules, has_program, repository};
+use crate::support::{PROGRAM, Scratch, has_optional_program, has_program, repository};
 
 /// A folder with the files that sample jobs name.
 fn with_inputs() -> Scratch {
@@ -23,6 +23,11 @@ fn every_template_runs() {
     assert_eq!(listed.lines().count(), fs::read_dir(repository("templates/jobs")).unwrap().count());
     for name in listed.lines().map(|line| line.split(' ').next().unwrap()) {
         assert!(!scratch.run(&scratch.succeeds(&["init", name])).warns("placeholder"), "{name}");
+        let about = listed.lines().find(|line| line.starts_with(name)).unwrap();
+        let alone = Scratch::new()
+            .write("job.yaml", scratch.succeeds(&["init", name]))
+            .command(&["check", "job.yaml"]);
+        assert_eq!(alone.status.success(), !about.contains("Needs "), "{name}");
     }
     assert_eq!(scratch.command(&["init", "absent"]).status.code(), Some(2));
 }
@@ -61,19 +66,25 @@ fn every_example_and_every_job_in_the_docs_runs() {
 #[test]
 #[cfg(unix)]
 fn the_commands_of_the_docs_run() {
-    let (scratch, can_solve) = (Scratch::new(), has_program("ccx") && has_modules("numpy"));
-    for name in ["steel.yaml", "ebsd/synthetic.ang", "stiffness/copper.yaml", "stiffness/stiffness.py"]
-        .map(|name| format!("examples/{name}"))
+    let scratch = Scratch::new();
+    let solvers = [("ccx", has_program("ccx")), ("DAMASK_grid", has_optional_program("DAMASK_grid"))];
+    for name in
+        ["steel.yaml", "ebsd/synthetic.ang", "ensemble/copper.yaml"].map(|name| format!("examples/{name}"))
     {
         scratch.write(&name, fs::read(repository(&name)).unwrap());
     }
     for page in ["README.md", "docs/tutorial.md", "docs/ensembles.md"] {
-        let text = fs::read_to_string(repository(page)).unwrap();
-        let lines = text.split("```sh\n").skip(1).flat_map(|rest| rest.split("```").next().unwrap().lines());
-        let script: Vec<&str> = lines
-            .filter(|line| !line.starts_with("cargo") && (can_solve || !line.starts_with("python3")))
-            .collect();
-        let script = format!("set -e\ngrainsmith() {{ {PROGRAM:?} \"$@\"; }}\n{}\n", script.join("\n"));
+        let text =
+            fs::read_to_string(repository(page)).unwrap().replace("cargo run --release --", "grainsmith");
+        let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+        let can_run = |block: &&str| {
+            !block.starts_with("cargo")
+                && solvers.iter().all(|(name, is_there)| *is_there || !block.contains(name))
+        };
+        let script = format!(
+            "set -e\ngrainsmith() {{ {PROGRAM:?} \"$@\"; }}\n{}",
+            blocks.filter(can_run).collect::<String>()
+        );
         let output = std::process::Command::new("sh")
             .args(["-c", &script])
             .current_dir(scratch.path("."))

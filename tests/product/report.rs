@@ -18,15 +18,24 @@ fn the_page_works_offline_and_names_stay_text() {
     let pages = [&solid, &flat].map(|scratch| scratch.path("job.out/report.html"));
     let seen =
         python(&repository("tests/peers/browse_report.py"), &pages.each_ref().map(|page| page.as_os_str()));
-    // Three colourings and a cut, and in 3D a turn.
-    assert_eq!([&seen[0]["pictures"], &seen[1]["pictures"]], [5, 4]);
+    // Three colourings, a cut and the mesh, and in 3D a turn.
+    assert_eq!([&seen[0]["pictures"], &seen[1]["pictures"]], [6, 5]);
     assert!(seen[0]["picked"].as_str().unwrap().starts_with("Grain "));
+    let is_saved =
+        |page: usize, label: &str| seen[page]["labels"].as_array().unwrap().contains(&label.into());
+    assert!(
+        is_saved(0, "Equivalent diameter in µm")
+            && is_saved(0, "random")
+            && is_saved(0, "m.r.d.")
+            && is_saved(1, "measured")
+    );
     let shows = |page: usize, words: &str| seen[page]["text"].as_str().unwrap().contains(words);
     assert!(
         shows(0, name)
             && shows(0, "placeholder")
             && shows(0, "Elements by quality")
             && shows(1, "{111} measured")
+            && shows(1, "Measured: the map")
     );
 }
 
@@ -35,9 +44,9 @@ fn the_page_stays_small_with_many_grains() {
     for dim in [2, 3] {
         let job = format!(
             "{{domain: {{dimensions: {dim}}}, phases: [{{grains: 30000}}], tessellation: \
-                 {{lloyd_steps: 0, tolerance: 0.1}}, mesh: {{type: none}}, output: {{formats: \
+                 {{lloyd_steps: 0, tolerance: 0.1}}, output: {{formats: \
                  [report]}}}}"
         );
-        assert!((1_000_000..6_000_000).contains(&Scratch::after(&job).output("report.html").len()));
+        assert!((1_000_000..8_000_000).contains(&Scratch::after(&job).output("report.html").len()));
     }
 }

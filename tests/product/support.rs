@@ -109,6 +109,19 @@ impl Scratch {
         self
     }
 
+    /// Runs another program, which must succeed. Spaces part its arguments.
+    pub fn runs_in(&self, folder: &str, line: &str) {
+        let words: Vec<&str> = line.split(' ').collect();
+        let output =
+            Command::new(words[0]).args(&words[1..]).current_dir(self.path(folder)).output().unwrap();
+        assert!(
+            output.status.success(),
+            "{line}: {}{}",
+            String::from_utf8_lossy(&output.stdout),
+            String::from_utf8_lossy(&output.stderr)
+        );
+    }
+
     /// Asserts exit status 2, no output folder, and a message with each of `words`.
     pub fn refuses(&self, job: &str, words: &[&str]) {
         let output = self.write("bad.yaml", job).command(&["run", "bad.yaml"]);

@@ -1,17 +1,22 @@
 //! The figures behind the report's charts, which do not grow with the number of grains.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use crate::base::{PICTURE_PIXELS, Picture};
 use crate::crystal::{Orientation, Symmetry, ipf_colour};
-use crate::geometry::{Vec3, ball_diameter};
+use crate::export::section::{Section, SectionSpec};
+use crate::geometry::{Unit, Vec3, ball_diameter};
 use crate::mesh::{Mesh, measure_element};
 use crate::microstructure::{Grain, Microstructure, POLE_FIGURE_SAMPLES, Phase, neighbour_angles};
 
 const BINS: usize = 24;
 /// Later phases are listed, and get no charts.
 const MOST_PHASES: usize = 12;
-const KEY_PIXELS: usize = 48;
+const KEY_PIXELS: usize = 72;
+const RANDOM_PAIRS: usize = 40_000;
 
 pub fn histogram(values: impl Iterator<Item = f64>, [low, high]: [f64; 2]) -> Value {
     let mut counts = [0_usize; BINS];
@@ -54,10 +59,44 @@ pub fn phases(microstructure: &Microstructure) -> Vec<Value> {
                 "texture": texture(&grains), "measuredTexture": measured.collect::<Vec<_>>(),
                 "angles": neighbour_angles(microstructure, index).map(|angles| angles.0.to_vec()),
                 "measuredAngles": phase.measured.angles.as_ref().map(|angles| angles.0.to_vec()),
+                "randomAngles": random_angles(&phase.symmetry),
                 "key": colour_key(&phase.symmetry),
             })
         })
         .collect()
+}
+
+/// The share of randomly oriented pairs at each degree of disorientation, in bins of two.
+fn random_angles(symmetry: &Symmetry) -> Vec<f64> {
+    // These steps spread the samples evenly, so the curve is smooth.
+    let sample = |at: usize| {
+        Orientation::uniform(
+            [0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9].map(|step| (0.5 + step * at as f64).fract()),
+        )
+    };
+    let bin = |at: usize| (symmetry.disorientation(symmetry.rotations[0], sample(at)) / 2.0) as usize;
+    let mut shares = [0.0; 90];
+    (0..RANDOM_PAIRS)
+        .into_par_iter()
+        .map(bin)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .for_each(|bin| shares[bin.min(89)] += 0.5 / RANDOM_PAIRS as f64);
+    shares.map(short).to_vec()
+}
+
+/// The measured map, and the polycrystal's middle section normal to z.
+pub fn maps(microstructure: &Microstructure, map: &Picture) -> [Value; 2] {
+    let section =
+        Section::new(microstructure, &SectionSpec { points: PICTURE_PIXELS, ..SectionSpec::default() });
+    [map, &section.picture()].map(|picture| {
+        let size = picture.size.map(|side| Unit::Um.convert(side, microstructure.unit));
+        json!({"pixels": picture.pixels, "size": size, "colours": packed(picture.colours.iter().map(|colour| colour.unwrap_or([0; 3])))})
+    })
+}
+
+fn packed(colours: impl Iterator<Item = [u8; 3]>) -> String {
+    STANDARD.encode(colours.flatten().collect::<Vec<u8>>())
 }
 
 /// For each phase, its poles and its texture before and after the load. None if there are no last orientations.
@@ -137,8 +176,7 @@ fn colour_key(symmetry: &Symmetry) -> Value {
     };
     let legend =
         if is_cubic { "red [001], green [101], blue [111]" } else { "c at the centre, a to the right" };
-    let colours: Vec<u8> = (0..KEY_PIXELS * KEY_PIXELS).flat_map(colour).collect();
-    json!({"side": KEY_PIXELS, "legend": legend, "colours": colours})
+    json!({"pixels": [KEY_PIXELS, KEY_PIXELS], "legend": legend, "colours": packed((0..KEY_PIXELS * KEY_PIXELS).map(colour))})
 }
 
 /// To four significant digits, which keeps the page small.

@@ -5,4 +5,4 @@ mod page;
 mod scene;
 
 pub use charts::{final_textures, histogram};
-pub use page::{with_results, write_report};
+pub use page::{report_page, with_results};

@@ -1,11 +1,9 @@
 //! Joins the page, its scripts and its data.
 
-use std::io::{self, Write};
-
-use serde_json::Value;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{charts, scene};
+use crate::base::Picture;
 use crate::export::stored::SummaryFile;
 use crate::mesh::Mesh;
 use crate::microstructure::Microstructure;
@@ -17,28 +15,32 @@ const SCRIPTS: [&str; 3] = [
     include_str!("../../../templates/report/page.js"),
 ];
 
-/// `job` is the text of `job.yaml`.
-pub fn write_report(
-    out: &mut impl Write,
+/// `job` is the text of `job.yaml`, and `map` the measurement that it has read.
+pub fn report_page(
     microstructure: &Microstructure,
-    conforming: Option<&Mesh>,
+    mesh: Option<&Mesh>,
+    map: Option<&Picture>,
     summary: &SummaryFile,
     job: &str,
-) -> io::Result<()> {
+) -> String {
     // The same job gives the same page.
     let summary = SummaryFile { seconds: None, ..summary.clone() };
     let data = json!({
         "summary": summary, "job": job,
-        "scene": scene::scene(microstructure),
+        "cells": scene::cells(microstructure),
+        "elements": mesh.map(|mesh| scene::elements(microstructure, mesh)),
+        "maps": map.map(|map| charts::maps(microstructure, map)),
         "phases": charts::phases(microstructure),
         "errors": charts::volume_errors(microstructure),
-        "quality": conforming.map(charts::quality),
+        "quality": mesh.filter(|_| summary.mesh.conforming.is_some()).map(charts::quality),
     });
-
-    // No name from a user's file can then close the script element.
-    let data = data.to_string().replace('<', "\\u003c");
     let (head, tail) = PAGE.split_once("/* scripts */").expect("the page has a place for its scripts");
-    write!(out, "{head}const DATA = {data};\n{}{tail}", SCRIPTS.concat())
+    format!("{head}const DATA = {};\n{}{tail}", embedded(&data), SCRIPTS.concat())
+}
+
+/// No name from a user's file can close the script element.
+fn embedded(data: &Value) -> String {
+    data.to_string().replace('<', "\\u003c")
 }
 
 /// A report with the plots of a solver's results at its end, in place of any earlier ones. They bring their own
@@ -50,7 +52,7 @@ pub fn with_results(report: Option<String>, results: &Value) -> String {
     let page = report.map_or_else(blank, |page| {
         page[..page.find(marker).or(page.rfind("</body>")).unwrap_or(page.len())].to_owned()
     });
-    let data = results.to_string().replace('<', "\\u003c");
+    let data = embedded(results);
     format!(
         "{page}{marker}\n<script>\n\"use strict\";\n{{\nconst RESULTS = {data};\n{}{script}}}\n</script>\n</body>\n</html>\n",
         SCRIPTS[1]

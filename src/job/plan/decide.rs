@@ -5,8 +5,8 @@ use std::path::Path;
 use super::grains::{Forecast, PlannedGrains, plan_import, plan_recipe, stored_grains};
 use super::inputs::{Inputs, with_absolute_paths};
 use super::output::{Estimate, OutputPlan};
-use crate::base::{Notes, Result};
-use crate::job::spec::{JobSpec, MeshSpec};
+use crate::base::{Notes, Picture, Result};
+use crate::job::spec::{Format, JobSpec, MeshSpec};
 use crate::tessellation::GrainExtent;
 
 pub struct Plan {
@@ -24,6 +24,8 @@ pub struct Basis {
     /// What was taken for granted in the inputs.
     pub assumptions: Vec<String>,
     pub warnings: Vec<String>,
+    /// The map that the job has read.
+    pub map: Option<Picture>,
 }
 
 impl Plan {
@@ -44,10 +46,16 @@ impl Plan {
                 (PlannedGrains::New(Box::new(recipe)), spec)
             }
         };
-        let Notes { assumptions, warnings } = notes;
-        let basis =
-            Basis { spec, forecast: grains.forecast(), inputs: Inputs::new(paths), assumptions, warnings };
-        let output = basis.plan_output(&given.mesh, &|| grains.extents())?;
+        let Notes { assumptions, warnings, map } = notes;
+        let basis = Basis {
+            spec,
+            forecast: grains.forecast(),
+            inputs: Inputs::new(paths),
+            assumptions,
+            warnings,
+            map,
+        };
+        let output = basis.plan_output(&given.mesh, None, &|| grains.extents())?;
         Ok(Self { grains, basis, output })
     }
 
@@ -57,9 +65,19 @@ impl Plan {
 }
 
 impl Basis {
-    /// For the job with these keys as its `mesh`. `extents` lists those of the grains.
-    pub fn plan_output(&self, mesh: &MeshSpec, extents: &dyn Fn() -> Vec<GrainExtent>) -> Result<OutputPlan> {
-        OutputPlan::new(&JobSpec { mesh: mesh.clone(), ..self.spec.clone() }, &self.forecast, extents)
+    /// For the job with these keys as its `mesh`, and with `format` in place of its own formats. `extents` lists those of the grains.
+    pub fn plan_output(
+        &self,
+        mesh: &MeshSpec,
+        format: Option<Format>,
+        extents: &dyn Fn() -> Vec<GrainExtent>,
+    ) -> Result<OutputPlan> {
+        let mut spec = JobSpec { mesh: mesh.clone(), ..self.spec.clone() };
+        if let Some(format) = format {
+            spec.output.formats = Some(vec![format]);
+            spec.output.section.take_if(|_| !matches!(format, Format::Ang | Format::Ctf));
+        }
+        OutputPlan::new(&spec, &self.forecast, extents)
     }
 
     /// All the warnings of a plan.

@@ -1,17 +1,19 @@
 //! Generate, mesh, write.
 
+use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
 use super::doubts::{poor_fit, scattered_grains};
 use super::meshing::{Meshes, make_meshes};
 use super::summary::summarise;
-use super::writing::{write_results, write_summaries};
+use super::writing::write_results;
 use crate::base::{Error, Event, Monitor, Result};
-use crate::export::{Seconds, SummaryFile};
-use crate::folder::Folder;
+use crate::export::{Seconds, SummaryFile, report_page};
+use crate::folder::{Folder, OutputFile};
+use crate::input::yaml;
 use crate::job::plan::{Basis, OutputPlan, Plan, PlannedGrains};
-use crate::job::spec::MeshSpec;
+use crate::job::spec::{Format, MeshSpec};
 use crate::microstructure::{Microstructure, generate_microstructure};
 use crate::tessellation::BuildError;
 
@@ -56,7 +58,7 @@ impl Pipeline {
 
     /// Meshes by these keys, in place of the job's. A failure leaves the earlier mesh.
     pub fn mesh(&mut self, keys: &MeshSpec, monitor: Monitor) -> Result<&Meshes> {
-        let output = self.basis.plan_output(keys, &|| self.microstructure.extents())?;
+        let output = self.basis.plan_output(keys, None, &|| self.microstructure.extents())?;
         let new_warnings = output.warnings.iter().filter(|warning| !self.output.warnings.contains(warning));
         monitor.warn(&new_warnings.cloned().collect::<Vec<_>>());
         let meshes = make_meshes(&mut self.microstructure, &output.deliverables, monitor)?;
@@ -68,10 +70,7 @@ impl Pipeline {
     pub fn write(&mut self, path: &Path, monitor: Monitor) -> Result<SummaryFile> {
         let Self { microstructure, basis, output, meshes, tessellation_seconds } = self;
         let mut folder = Folder::open(path, &output.files, &basis.inputs.files, monitor.cancellation)?;
-        let meshes = match meshes {
-            Some(meshes) => meshes,
-            None => meshes.insert(make_meshes(microstructure, &output.deliverables, monitor)?),
-        };
+        let meshes = made(meshes, microstructure, output, monitor)?;
         let start = Instant::now();
         write_results(&mut folder, microstructure, meshes, output, monitor)?;
         let seconds = Seconds {
@@ -80,16 +79,82 @@ impl Pipeline {
             write: start.elapsed().as_secs_f64(),
         };
         let summary = summarise(microstructure, meshes, basis, output, seconds);
-        write_summaries(&mut folder, microstructure, meshes, &output.deliverables, &summary)?;
+        if output.deliverables.wants(Format::Report) {
+            let page = report_of(microstructure, meshes, basis, output, &summary);
+            folder.write(OutputFile::Report, |out| out.write_all(page.as_bytes()))?;
+        }
+        folder.write(OutputFile::Summary, |out| writeln!(out, "{}", summary.to_json()))?;
         (monitor.observer)(Event::Committing);
         folder.commit()?;
         Ok(summary)
+    }
+
+    /// Writes one format, with the mesh of these keys. The pipeline's own mesh stays.
+    pub fn export(
+        &mut self,
+        path: &Path,
+        format: Format,
+        keys: &MeshSpec,
+        monitor: Monitor,
+    ) -> Result<SummaryFile> {
+        let output = self.basis.plan_output(keys, Some(format), &|| self.microstructure.extents())?;
+        let own = (std::mem::replace(&mut self.output, output), self.meshes.take());
+        let written = self.write(path, monitor);
+        (self.output, self.meshes) = own;
+        written
+    }
+
+    /// The page of the report. Makes the job's mesh first, if there is none yet.
+    pub fn report(&mut self, monitor: Monitor) -> Result<String> {
+        let Self { microstructure, basis, output, meshes, .. } = self;
+        let meshes = made(meshes, microstructure, output, monitor)?;
+        Ok(report_of(
+            microstructure,
+            meshes,
+            basis,
+            output,
+            &summarise(
+                microstructure,
+                meshes,
+                basis,
+                output,
+                Seconds { tessellation: 0.0, mesh: 0.0, write: 0.0 },
+            ),
+        ))
     }
 
     pub fn warnings(&self) -> Vec<String> {
         let of_meshes = self.meshes.iter().flat_map(|meshes| meshes.warnings.clone());
         self.basis.warnings_with(&self.output).into_iter().chain(of_meshes).collect()
     }
+}
+
+fn made<'a>(
+    meshes: &'a mut Option<Meshes>,
+    microstructure: &mut Microstructure,
+    output: &OutputPlan,
+    monitor: Monitor,
+) -> Result<&'a Meshes> {
+    match meshes {
+        Some(meshes) => Ok(meshes),
+        None => Ok(meshes.insert(make_meshes(microstructure, &output.deliverables, monitor)?)),
+    }
+}
+
+fn report_of(
+    microstructure: &Microstructure,
+    meshes: &Meshes,
+    basis: &Basis,
+    output: &OutputPlan,
+    summary: &SummaryFile,
+) -> String {
+    report_page(
+        microstructure,
+        meshes.main.as_deref(),
+        basis.map.as_ref(),
+        summary,
+        &yaml::to_text(&output.deliverables.spec),
+    )
 }
 
 /// Names the keys that would cure a failure.

@@ -5,9 +5,9 @@ use std::io::Write;
 use super::meshing::Meshes;
 use crate::base::{GrainId, Monitor, Result};
 use crate::export::{
-    BLOCK_OFFSET, CURVE_SCRIPT, CohesiveParts, DeckMesh, GroupNumbers, PlaneState, Section, SummaryFile,
-    damask, gmsh, vtk, write_block_angles, write_boundaries, write_deck, write_fepx_configuration,
-    write_fepx_mesh, write_grains, write_moose_input, write_report, write_stl, write_tess,
+    BLOCK_OFFSET, CURVE_SCRIPT, CohesiveParts, DeckMesh, GroupNumbers, PlaneState, Section, damask, gmsh,
+    vtk, write_block_angles, write_boundaries, write_deck, write_fepx_configuration, write_fepx_mesh,
+    write_grains, write_moose_input, write_stl, write_tess,
 };
 use crate::folder::{Folder, OutputFile};
 use crate::input::yaml;
@@ -112,21 +112,6 @@ pub fn write_results(
         }
     }
     Ok(())
-}
-
-pub fn write_summaries(
-    folder: &mut Folder,
-    microstructure: &Microstructure,
-    meshes: &Meshes,
-    wanted: &Deliverables,
-    summary: &SummaryFile,
-) -> Result<()> {
-    if wanted.wants(Format::Report) {
-        let (conforming, job) = (wanted.conforming.and(meshes.main.as_deref()), yaml::to_text(&wanted.spec));
-        folder
-            .write(OutputFile::Report, |out| write_report(out, microstructure, conforming, summary, &job))?;
-    }
-    folder.write(OutputFile::Summary, |out| writeln!(out, "{}", summary.to_json()))
 }
 
 fn write_damask(

@@ -28,7 +28,7 @@ pub fn plan_recipe(given: &JobSpec, notes: &mut Notes) -> Result<(Recipe, JobSpe
     let mut measured = given
         .ebsd
         .as_ref()
-        .map(|ebsd| Measured::read(ebsd, &given.phases, unit, &mut notes.warnings))
+        .map(|ebsd| Measured::read(ebsd, &given.phases, unit, notes))
         .transpose()
         .under_key("ebsd")?;
     let mut points =

@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix3;
 
-use crate::base::{Error, GrainId, KeyContext, Result, require};
+use crate::base::{Error, GrainId, KeyContext, Notes, Result, require};
 use crate::crystal::{Orientation, Symmetry};
 use crate::ebsd::{
     GrainSet, Map, MapPhase, MeasuredGrain, Measurement, NO_GRAIN, impose_symmetries, read_measurement,
@@ -35,15 +35,10 @@ pub struct Measured {
 
 impl Measured {
     /// `phases` are the job's, whose materials stand in for a symmetry that the file does not give.
-    pub fn read(
-        spec: &EbsdSpec,
-        phases: &[PhaseSpec],
-        unit: Unit,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
+    pub fn read(spec: &EbsdSpec, phases: &[PhaseSpec], unit: Unit, notes: &mut Notes) -> Result<Self> {
         let options = ReadOptions { expected_symmetry: common_symmetry(phases), ..spec.read_options()? };
-        let table = match read_measurement(&spec.file, &options, warnings).under_key("file")? {
-            Measurement::Map(map) => return Self::from_map(*map, spec, unit, warnings),
+        let table = match read_measurement(&spec.file, &options, &mut notes.warnings).under_key("file")? {
+            Measurement::Map(map) => return Self::from_map(*map, spec, unit, notes),
             Measurement::Table(table) => table,
         };
         require!(
@@ -83,8 +78,9 @@ impl Measured {
         })
     }
 
-    fn from_map(mut map: Map, spec: &EbsdSpec, unit: Unit, warnings: &mut Vec<String>) -> Result<Self> {
-        map.accept(&spec.filters(), warnings)?;
+    fn from_map(mut map: Map, spec: &EbsdSpec, unit: Unit, notes: &mut Notes) -> Result<Self> {
+        map.accept(&spec.filters(), &mut notes.warnings)?;
+        notes.map = map.picture();
         let counts = map.points_by_phase();
         let of_phase = |phase: usize| {
             let points = map.points.iter().filter(|point| point.phase() == Some(phase));

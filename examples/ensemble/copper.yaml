@@ -1,10 +1,10 @@
-# The effective stiffness of a small copper polycrystal. See stiffness.py.
+# The effective stiffness of a small copper polycrystal.
 phases:
   - name: copper
     grains: 12
     diameter: {lognormal: {mean: 20, sd: 5}}
-mesh: {type: voxel, cells: 16, size: 0.35}
+mesh: {cells: 12}
 load: {type: stiffness}
 output:
-  formats: [abaqus]
+  formats: [abaqus, report]
   abaqus: {solver: calculix}
