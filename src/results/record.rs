@@ -47,7 +47,7 @@ impl Increment {
 
 /// Sums over the points of a grain, each times its weight.
 #[derive(Clone, Copy, Default)]
-pub struct GrainSums {
+pub struct FieldSums {
     pub weight: f64,
     pub stress: Matrix3<f64>,
     pub strain: Matrix3<f64>,
@@ -58,7 +58,7 @@ pub struct SolverRecord {
     /// From the unloaded state on.
     pub increments: Vec<Increment>,
     /// At the last of them, if the solver gave those.
-    pub grains: Vec<GrainSums>,
+    pub grains: Vec<FieldSums>,
     pub has_strains: bool,
     pub orientations: Vec<Orientation>,
     /// When each step of the load ends, by this solver's clock.

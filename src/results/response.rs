@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::figures::ResponseFigures;
 use super::readers::{read_calculix, read_curve, read_damask_result};
-use super::record::{GrainSums, Increment, SolvedJob, SolverRecord, strays_from_load};
+use super::record::{FieldSums, Increment, SolvedJob, SolverRecord, strays_from_load};
 use crate::base::{Error, Result};
 use crate::crystal::Stiffness;
 use crate::export::final_textures;
@@ -173,7 +173,7 @@ fn grain_table(record: &SolverRecord) -> NumberTable {
     columns.extend(
         ["phi1", "Phi", "phi2"].map(String::from).into_iter().filter(|_| !record.orientations.is_empty()),
     );
-    let row = |(index, sums): (usize, &GrainSums)| {
+    let row = |(index, sums): (usize, &FieldSums)| {
         let mut row = vec![(index + 1) as f64];
         row.extend(
             entries(sums.stress / sums.weight)

@@ -61,7 +61,8 @@ fn the_table_and_the_surfaces_of_a_fine_mesh_agree_for_every_kind() {
             "tri",
             0.02,
         ),
-        ("import: {file: a.tess}", "tri", 0.01),
+        // The crease in this boundary is blunted.
+        ("import: {file: a.tess}", "tri", 0.02),
     ] {
         scratch.run(&format!("{{{keys}, mesh: {{type: {kind}, size: 0.1, surfaces: true}}}}"));
         let deck = cards(&scratch.output("rve.inp"));

@@ -57,6 +57,7 @@ impl CutDeck {
             between(&cut, "*ELSET, ELSET=GRAIN_", "*MATERIAL, NAME=COHESIVE"),
             between(&cut, "*EQUATION", "*STEP"),
             further.into(),
+            between(uncut, "*NSET, NSET=JOB_", "*NSET, NSET=PINNED"),
             uncut[uncut.find("*STEP").unwrap()..].into(),
         ];
         measured_stiffness(scratch.write("job.out/rve.inp", parts.concat()))

@@ -20,7 +20,7 @@ fn the_smallest_job_fills_a_periodic_unit_cube() {
     let summary = scratch.summary();
     assert_eq!(
         summary["domain"].to_string(),
-        r#"{"size":[1.0,1.0,1.0],"periodic":[true,true,true],"unit":"um","walls":[]}"#
+        r#"{"size":[1.0,1.0,1.0],"periodic":[true,true,true],"unit":"um","volume":1.0,"walls":[]}"#
     );
     assert_eq!((&summary["format"], &summary["grains"]), (&1.into(), &100.into()));
     assert!(

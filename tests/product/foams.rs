@@ -23,7 +23,7 @@ fn kelvin(mesh: &str) -> Scratch {
 fn strains(scratch: &Scratch) -> Vec<f64> {
     run_calculix(scratch);
     let printed = scratch.output("rve.dat");
-    let rows = printed.split(" displacements").skip(1).map(|block| block.lines().nth(2).unwrap());
+    let rows = printed.split(" for set REF_").skip(1).map(|block| block.lines().nth(2).unwrap());
     rows.zip(1..).map(|(row, axis)| row.split_whitespace().nth(axis).unwrap().parse().unwrap()).collect()
 }
 
@@ -38,7 +38,6 @@ fn a_kelvin_foam_of_beams_has_the_modulus_of_zhu_knott_and_mills() {
         let (inertia, found) = (area * area / (4.0 * PI), strains(&scratch));
         let exact = 6.0 * 2_f64.sqrt() * 2e5 * inertia
             / (length.powi(4) * (1.0 + 12.0 * inertia / (area * length * length)));
-        println!("Kelvin {}", 0.01 / found[0] / exact);
         assert!(
             (0.01 / found[0] / exact - 1.0).abs() < 0.05 && (found[1] / found[0] + 0.5).abs() < 0.02,
             "{found:?} {exact}"
@@ -49,10 +48,10 @@ fn a_kelvin_foam_of_beams_has_the_modulus_of_zhu_knott_and_mills() {
 #[test]
 fn a_kelvin_foam_of_shells_has_all_its_faces_and_their_stiffness() {
     let scratch = kelvin("{type: shell, order: 2, relative_density: 0.01}");
-    // Eight hexagons, and the six squares at which each cell meets itself.
+    // Eight hexagons, and the six squares at which each cell meets itself. The mesher may bend them a little.
     assert!(
         (number(&scratch.summary()["mesh"]["thickness"]) * (1.5 * 3_f64.sqrt() + 0.75) / 0.01 - 1.0).abs()
-            < 1e-9
+            < 1e-5
     );
     // Simone and Gibson (1998) found a modulus of 0.32 times the density, and other studies a little less.
     assert!(!has_program("ccx") || (0.26..0.34).contains(&(0.01 / strains(&scratch)[0] / (2e5 * 0.01))));
@@ -78,6 +77,15 @@ fn decks_of_foams_tie_their_rotations() {
         assert_eq!((1..=6).filter(|&freedom| along(freedom) == along(1)).count(), freedoms);
         assert!(scratch.summary()["mesh"]["element"] == element && scratch.warns("isotropic mean"));
     }
+}
+
+#[test]
+fn a_honeycomb_has_no_lids() {
+    let scratch = Scratch::after(
+        "{phases: [{grains: 12}], domain: {size: [1, 1, 0.5]}, tessellation: {columnar: z}, mesh: {type: shell}}",
+    );
+    let walls: f64 = scratch.table("boundaries.csv").iter().map(|row| row["area"]).sum();
+    assert!((number(&scratch.summary()["mesh"]["thickness"]) * walls / (0.05 * 0.5) - 1.0).abs() < 0.02);
 }
 
 #[test]

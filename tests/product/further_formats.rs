@@ -73,12 +73,19 @@ fn fepx_gives_a_rotated_crystal_its_modulus() {
     if !has_optional_program("fepx") {
         return;
     }
-    let mut titanium = TITANIUM;
-    titanium[3] = titanium[0] + titanium[1] - titanium[2];
+    // FEPX derives C33, and its release 2.1.0 confuses C44 with C66.
+    let [c11, c12, c13, _, _, c66] = TITANIUM;
+    let titanium = [c11, c12, c13, c11 + c12 - c13, c66, c66];
     for (material, constants, axis, periodic) in
         [("copper", COPPER, 0, false), ("titanium", titanium, 2, true)]
     {
-        let (phases, name) = (single_crystal(material), ["x", "y", "z"][axis]);
+        let (phases, name) = (
+            single_crystal(material).replace(
+                "grains",
+                &format!("material: {{preset: {material}, elastic: {{C44: {}}}}}, grains", constants[4]),
+            ),
+            ["x", "y", "z"][axis],
+        );
         let scratch = Scratch::after(&format!(
             "{{domain: {{size: [1, 1, 4], periodic: {periodic}}}, phases: {phases}, mesh: {{type: tet, order: 2, size: 0.5}}, load: {{axis: {name}, strain: 1.0e-5, increments: 2}}, output: {{formats: [fepx]}}}}"
         ));

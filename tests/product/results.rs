@@ -188,7 +188,7 @@ fn the_script_for_abaqus_writes_a_curve_that_is_read() {
         return;
     }
     let scratch = Scratch::after(
-        "{domain: {size: [2, 3, 4]}, phases: [{name: copper, grains: 2}], mesh: {cells: 2}, load: {strain: 0.001}}",
+        "{domain: {size: [2, 3, 4]}, phases: [{name: copper, grains: 2}], mesh: {cells: 4}, load: {strain: 0.001}}",
     );
     scratch
         .write("job.out/odbAccess.py", fs::read(repository("tests/peers/uniform_odb.py")).unwrap())

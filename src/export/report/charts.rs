@@ -16,7 +16,7 @@ const BINS: usize = 24;
 /// Later phases are listed, and get no charts.
 const MOST_PHASES: usize = 12;
 const KEY_PIXELS: usize = 72;
-const RANDOM_PAIRS: usize = 40_000;
+const RANDOM_PAIRS: usize = 80_000;
 
 pub fn histogram(values: impl Iterator<Item = f64>, [low, high]: [f64; 2]) -> Value {
     let mut counts = [0_usize; BINS];

@@ -126,7 +126,10 @@ impl<'a> Simplicial<'a> {
             }
             restore_volumes(&mut mesh, &standard, &task.targets, VOLUME_TOLERANCE, 40)?;
         }
-        let foam = options.shape.is_foam().then(|| foam_of(&mesh, options));
+        let foam = options
+            .shape
+            .is_foam()
+            .then(|| foam_of(&mesh, options, self.shapes().0.cross_section().map(|section| section.0)));
         Ok(Some(MeshDraft { solid: unfold(mesh, options.is_cut_to_box), foam, movement, boundaries }))
     }
 

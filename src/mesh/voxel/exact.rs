@@ -22,7 +22,7 @@ use crate::microstructure::Microstructure;
 const ROUNDS: usize = 200;
 
 /// The grain that gives a voxel, and the one that takes it.
-type Crossing = (GrainId, GrainId);
+type VoxelCrossing = (GrainId, GrainId);
 
 struct Balance<'a> {
     labels: VoxelLabels<'a>,
@@ -32,7 +32,7 @@ struct Balance<'a> {
     /// The sampled grain of each voxel that has been moved.
     sampled: FxHashMap<usize, GrainId>,
     /// Where no voxel could cross.
-    blocked: FxHashSet<Crossing>,
+    blocked: FxHashSet<VoxelCrossing>,
 }
 
 /// Returns how many voxels now differ from the sampled ones.
@@ -131,12 +131,12 @@ impl Balance<'_> {
 
     /// How many voxels are to cross each boundary. A further node takes the voxels that grains keep
     /// above their fewest.
-    fn cheapest_crossings(&self) -> BTreeMap<Crossing, usize> {
-        let blocks = self.labels.fold_faces(|areas: &mut FxHashMap<Crossing, i32>, voxels| {
+    fn cheapest_crossings(&self) -> BTreeMap<VoxelCrossing, usize> {
+        let blocks = self.labels.fold_faces(|areas: &mut FxHashMap<VoxelCrossing, i32>, voxels| {
             let [a, b] = voxels.map(|voxel| self.labels.grains[voxel]);
             *areas.entry((a.min(b), a.max(b))).or_default() += 1;
         });
-        let mut areas: Vec<(Crossing, i32)> = blocks.into_iter().flatten().collect();
+        let mut areas: Vec<(VoxelCrossing, i32)> = blocks.into_iter().flatten().collect();
         areas.par_sort_unstable();
         let mut surplus: Vec<i64> = self
             .counts
@@ -165,8 +165,8 @@ impl Balance<'_> {
     }
 
     /// Returns whether any were to be moved.
-    fn move_voxels(&mut self, wanted: BTreeMap<Crossing, usize>) -> bool {
-        let (labels, places): (_, FxHashMap<Crossing, usize>) =
+    fn move_voxels(&mut self, wanted: BTreeMap<VoxelCrossing, usize>) -> bool {
+        let (labels, places): (_, FxHashMap<VoxelCrossing, usize>) =
             (&self.labels, wanted.keys().copied().zip(0..).collect());
         let mut gives = vec![false; self.counts.len()];
         wanted.keys().for_each(|&(from, _)| gives[from] = true);
@@ -182,7 +182,7 @@ impl Balance<'_> {
         });
         let mut candidates = blocks.concat();
         candidates.par_sort_unstable();
-        let mut left: Vec<(Crossing, usize)> =
+        let mut left: Vec<(VoxelCrossing, usize)> =
             wanted.iter().map(|(&crossing, &count)| (crossing, count)).collect();
         // A grain that passes voxels on may first have to receive them.
         for _ in 0..2 {

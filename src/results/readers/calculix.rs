@@ -13,7 +13,7 @@ use crate::base::{Error, GrainId, Result};
 use crate::export::reference_name;
 use crate::folder::{OutputFile, damaged, index_of_number};
 use crate::geometry::{Vec3, map_eigenvalues};
-use crate::results::record::{GrainSums, Increment, SolvedJob, SolverRecord, tensor_of};
+use crate::results::record::{FieldSums, Increment, SolvedJob, SolverRecord, tensor_of};
 
 /// A block of the file.
 #[derive(Clone, Copy, PartialEq)]
@@ -176,7 +176,7 @@ impl Printout {
     /// `None` if something is missing.
     fn add_to(self, record: &mut SolverRecord, job: &SolvedJob, grain_of: &[GrainId]) -> Option<()> {
         let (domain, is_stamped) = (&job.microstructure.domain, job.summary.job_checksum.is_some());
-        let (mut grains, mut all) = (vec![GrainSums::default(); job.summary.grains], GrainSums::default());
+        let (mut grains, mut all) = (vec![FieldSums::default(); job.summary.grains], FieldSums::default());
         for ((sums, &volume), &grain) in self.sums.iter().zip(&self.volumes).zip(grain_of) {
             // The decks of the first release print no strains, and no stamp.
             (volume > 0.0 && sums[0][6] > 0.0 && (sums[1][6] == sums[0][6] && self.has_stamp || !is_stamped))
@@ -185,7 +185,7 @@ impl Printout {
                 tensor_of(entries.map(f64::from)) * (volume / f64::from(count.max(1.0)))
             });
             for sum in [&mut grains[grain], &mut all] {
-                *sum = GrainSums {
+                *sum = FieldSums {
                     weight: sum.weight + volume,
                     stress: sum.stress + stress,
                     strain: sum.strain + strain,

@@ -16,7 +16,7 @@ use crate::export::identifiers;
 use crate::folder::{OutputFile, damaged};
 use crate::input::read_vti;
 use crate::microstructure::Grain;
-use crate::results::record::{GrainSums, Increment, SolvedJob, SolverRecord, strays_from_load};
+use crate::results::record::{FieldSums, Increment, SolvedJob, SolverRecord, strays_from_load};
 
 const ROWS_PER_READ: usize = 1 << 16;
 
@@ -52,7 +52,7 @@ pub fn read_damask_result(job: &SolvedJob, path: &Path, warnings: &mut Vec<Strin
     let mut record = SolverRecord {
         solver: "damask",
         increments: Vec::new(),
-        grains: vec![GrainSums::default(); grains.len()],
+        grains: vec![FieldSums::default(); grains.len()],
         has_strains: true,
         orientations: Vec::new(),
         step_ends: job.load.step_ends().collect(),
@@ -193,7 +193,7 @@ impl DamaskResult<'_> {
                 },
                 &mut record.grains[grain],
             );
-            *sum = GrainSums {
+            *sum = FieldSums {
                 weight: sum.weight + 1.0,
                 stress: sum.stress + own.true_stress(),
                 strain: sum.strain + own.true_strain(),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cleave::cleave;
-use super::grains::Sampler;
+use super::grains::FieldProbe;
 use super::islands::sink_specks;
 use super::lattice::{cones, lattice};
 use super::refine::{LONG_IN_GRAINS, Labelled};
@@ -61,7 +61,7 @@ pub fn imprint<const N: usize>(
 ) -> Result<Simplices<N>> {
     let (domain, closeness) =
         (beneath.domain.clone(), vec![CLOSER.powi(request.attempt as i32); request.sizes.len()]);
-    let mut mesh = Labelled::new(Complex::new(beneath), Sampler { field, domain, request, closeness });
+    let mut mesh = Labelled::new(Complex::new(beneath), FieldProbe { field, domain, request, closeness });
     mesh.refine()?;
     let mut looks = 0..SECOND_LOOKS;
     loop {

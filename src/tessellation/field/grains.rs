@@ -23,7 +23,7 @@ pub struct Crossing {
 }
 
 /// A field, as one first mesh sees it. Points may lie in any image of the box.
-pub struct Sampler<'a> {
+pub struct FieldProbe<'a> {
     pub field: &'a dyn GrainField,
     pub domain: Domain,
     pub request: &'a FirstMeshRequest<'a>,
@@ -31,7 +31,7 @@ pub struct Sampler<'a> {
     pub closeness: Vec<f64>,
 }
 
-impl Sampler<'_> {
+impl FieldProbe<'_> {
     pub fn label(&self, point: Vec3) -> GrainId {
         self.field.label(&self.domain.wrap(point).0.sup(&Vec3::zeros()).inf(&self.domain.size))
     }

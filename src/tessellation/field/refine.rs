@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::grains::Sampler;
+use super::grains::FieldProbe;
 use crate::base::{GrainId, Result, SimplexId, VertexId};
 use crate::geometry::{Nearby, Vec3, bounding_box};
 use crate::simplices::{Complex, Corner, determinant, split};
@@ -21,14 +21,14 @@ const MOST_SPLITS: usize = 400;
 /// A mesh whose vertices have grains.
 pub struct Labelled<'a, const N: usize> {
     pub complex: Complex<N>,
-    pub sampler: Sampler<'a>,
+    pub sampler: FieldProbe<'a>,
     pub labels: Vec<GrainId>,
     /// The vertices that stand for the witnesses.
     pub anchors: Vec<VertexId>,
 }
 
 impl<'a, const N: usize> Labelled<'a, N> {
-    pub fn new(complex: Complex<N>, sampler: Sampler<'a>) -> Self {
+    pub fn new(complex: Complex<N>, sampler: FieldProbe<'a>) -> Self {
         let labels = complex.vertices.par_iter().map(|vertex| sampler.label(vertex.position)).collect();
         Self { complex, sampler, labels, anchors: Vec::new() }
     }

@@ -25,7 +25,7 @@ const KEPT_SHARE: f64 = 0.85;
 
 /// A face between two voxels: twice the coordinates of its middle, and its side of the lower-numbered grain's voxel.
 type VoxelFace = ([u32; 3], BoxSide);
-type Tangents = RTree<GeomWithData<[f64; 3], [f32; 3]>>;
+type SmoothTangents = RTree<GeomWithData<[f64; 3], [f32; 3]>>;
 
 pub struct SmoothImage {
     domain: Domain,
@@ -33,7 +33,7 @@ pub struct SmoothImage {
     image: LabelImage,
     witnesses: Vec<(GrainId, Vec3)>,
     smallest_parts: Vec<f64>,
-    boundaries: FxHashMap<[GrainId; 2], Tangents>,
+    boundaries: FxHashMap<[GrainId; 2], SmoothTangents>,
 }
 
 impl SmoothImage {
@@ -104,7 +104,7 @@ fn joints(domain: &Domain, cells: [usize; 3], faces: &[VoxelFace]) -> Vec<[usize
 }
 
 /// The work is done in units of voxels.
-fn smoothed(domain: &Domain, image: &LabelImage, faces: &[VoxelFace]) -> Tangents {
+fn smoothed(domain: &Domain, image: &LabelImage, faces: &[VoxelFace]) -> SmoothTangents {
     let joints = joints(domain, image.cells, faces);
     let grid = Domain::new(&image.cells.map(|count| count as f64), &domain.periodic);
     let middle = |face: usize| Vec3::from(faces[face].0.map(|twice| 0.5 * f64::from(twice)));

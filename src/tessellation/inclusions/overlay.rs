@@ -20,8 +20,8 @@ use crate::tessellation::interface::{
 };
 use crate::tessellation::voxels::LabelImage;
 
-/// Where an inclusion cuts a boundary, that is followed to this share of its diameter.
-const FINEST: f64 = 0.06;
+/// Where an inclusion cuts a boundary, that is followed by chords of up to this share of its diameter.
+const FINEST: f64 = 0.22;
 
 /// The inclusions are the last grains. The centroids and shapes of the others are those that they have beneath.
 pub struct WithInclusions {

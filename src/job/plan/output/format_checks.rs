@@ -82,6 +82,11 @@ fn fepx_fault(output: &Deliverables, forecast: &Forecast, warnings: &mut Vec<Str
                 c33 / 1e3
             )
         }));
+        if crystal_type(material) == Ok("hcp")
+            && (2.0 * material.stiffness.constant(44) - c11 + c12).abs() > 1e-6 * c33
+        {
+            warnings.push(format!("FEPX 2.1.0 exchanges C44 and C66 of `{name}` in two of its three shears, which changes its moduli by some per cent"));
+        }
         let is_latent = material.slip.iter().any(|own| {
             own.name == "h_sl-sl" && own.values.iter().any(|&value| value != 1.0)
                 || own.name == "xi_inf_sl" && own.values.len() > 1

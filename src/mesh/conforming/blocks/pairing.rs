@@ -20,12 +20,12 @@ const LEAST_SINE: f64 = 0.2;
 
 /// The corners of one grain at one node.
 #[derive(Clone, Copy, Default)]
-struct Fan {
+struct NodeFan {
     angle: f64,
     corners: f64,
 }
 
-impl Fan {
+impl NodeFan {
     /// About the sum of what the sines of its corners lack, once they are all alike.
     fn loss(self) -> f64 {
         let each = self.angle / self.corners;
@@ -42,7 +42,7 @@ struct Couple {
 
 struct Matching {
     couples: Vec<Couple>,
-    fans: Vec<Fan>,
+    fans: Vec<NodeFan>,
     /// For each triangle, the couple that it is in.
     taken: Vec<Option<usize>>,
 }
@@ -51,16 +51,16 @@ struct Matching {
 pub fn paired(mesh: &Mesh) -> Vec<PolygonCorners> {
     let mut polygons: Vec<PolygonCorners> =
         (0..mesh.element_count()).map(|element| mesh.element(element, &mut [0; MAX_NODES]).into()).collect();
-    let (mut places, mut fans) = (FxHashMap::default(), Vec::<Fan>::new());
+    let (mut places, mut fans) = (FxHashMap::default(), Vec::<NodeFan>::new());
     let ways = |[before, at, after]: [u32; 3]| {
         [after, before].map(|other| (mesh.node(other) - mesh.node(at)).normalize())
     };
     for (corners, &grain) in polygons.iter().zip(&mesh.grains) {
         for first in 0..3 {
             let place = *places.entry((corners[first], grain)).or_insert(fans.len());
-            fans.resize(fans.len().max(place + 1), Fan::default());
+            fans.resize(fans.len().max(place + 1), NodeFan::default());
             let [a, b] = ways([2, 0, 1].map(|at| corners[(first + at) % 3]));
-            fans[place] = Fan {
+            fans[place] = NodeFan {
                 angle: fans[place].angle + libm::acos(a.dot(&b).clamp(-1.0, 1.0)),
                 corners: fans[place].corners + 1.0,
             };
@@ -105,7 +105,7 @@ impl Matching {
         let step = if self.taken[triangles[0]].is_some() { 1.0 } else { -1.0 };
         triangles.iter().for_each(|&triangle| self.taken[triangle] = (step < 0.0).then_some(couple));
         // A single triangle has three corners around its centre.
-        let mut loss = step * 2.0 * Fan { angle: TAU, corners: 3.0 }.loss();
+        let mut loss = step * 2.0 * NodeFan { angle: TAU, corners: 3.0 }.loss();
         for fan in fans {
             loss -= self.fans[fan].loss();
             self.fans[fan].corners += step;

@@ -27,7 +27,7 @@ const TETHER: f64 = 0.03;
 
 /// A lamella, in one image.
 #[derive(Clone, Copy, PartialEq)]
-struct Sheet {
+struct FlatLamella {
     grain: GrainId,
     image: Option<Periods>,
 }
@@ -69,9 +69,9 @@ pub fn open_sheets<const N: usize>(
     Arc::make_mut(&mut complex.parts).extend_from_within(..);
     let sheet_of = |complex: &Complex<N>, region: Region| {
         let part = &complex.parts[region.part];
-        Sheet { grain: part.grain, image: part.periods.map(|periods| region.frame - periods) }
+        FlatLamella { grain: part.grain, image: part.periods.map(|periods| region.frame - periods) }
     };
-    let mut done: Vec<SmallVec<[Sheet; 2]>> = vec![SmallVec::new(); complex.vertices.len()];
+    let mut done: Vec<SmallVec<[FlatLamella; 2]>> = vec![SmallVec::new(); complex.vertices.len()];
     for vertex in (0..).map(VertexId::new) {
         if vertex.index() == done.len() {
             break;
@@ -82,7 +82,7 @@ pub fn open_sheets<const N: usize>(
                 continue;
             };
             let before = GrainId::new(sheet.grain.index() - 1);
-            let beneath = Sheet {
+            let beneath = FlatLamella {
                 grain: if sheets.get(&before).is_some_and(|other| other.host == layering.host) {
                     before
                 } else {

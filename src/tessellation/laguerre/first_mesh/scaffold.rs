@@ -37,7 +37,7 @@ struct FlatFace {
 }
 
 /// How a piece has a face: which it is, in what frame, and whether from behind.
-type Claim = (usize, Periods, bool);
+type FaceClaim = (usize, Periods, bool);
 
 /// `None` if the cells are too near a degeneracy to agree.
 pub fn cone_cells(cells: &LaguerreCells, request: &FirstMeshRequest) -> Result<Option<FirstMesh<'static>>> {
@@ -154,7 +154,7 @@ fn has_speck<const N: usize>(mesh: &Simplices<N>, faces: &[CellFace], size: f64)
 }
 
 /// Each face once, and those of each piece. In 2D the faces are only checked, and each piece is one polygon.
-fn shared_faces<const N: usize>(faces: &[Vec<CellFace>]) -> Coned<(Vec<FlatFace>, Vec<Vec<Claim>>)> {
+fn shared_faces<const N: usize>(faces: &[Vec<CellFace>]) -> Coned<(Vec<FlatFace>, Vec<Vec<FaceClaim>>)> {
     let origin =
         |piece: usize, face: usize| faces[piece][face].corners.iter().copied().min().unwrap_or_default();
     let seen = |piece: usize, face: usize| {
@@ -170,7 +170,7 @@ fn shared_faces<const N: usize>(faces: &[Vec<CellFace>]) -> Coned<(Vec<FlatFace>
     };
     let mut keys: Vec<_> = (0..faces.len()).into_par_iter().flat_map_iter(keyed).collect();
     keys.par_sort_unstable();
-    let (mut firsts, mut claims): (_, Vec<Vec<Claim>>) =
+    let (mut firsts, mut claims): (_, Vec<Vec<FaceClaim>>) =
         (Vec::new(), faces.par_iter().map(|own| vec![Default::default(); own.len()]).collect());
     for same in keys.chunk_by(|a, b| a.0 == b.0) {
         if same.len() > 2
@@ -249,7 +249,7 @@ fn divide_edge<const N: usize>(mesh: &mut Simplices<N>, edge: [Corner; 2]) -> Ra
 fn add_cones<const N: usize>(
     mesh: &mut Simplices<N>,
     faces: &[FlatFace],
-    claims: &[Vec<Claim>],
+    claims: &[Vec<FaceClaim>],
     size_of: impl Fn(usize) -> f64 + Sync,
 ) -> Coned<()> {
     let apex = |piece: usize| {
