@@ -23,7 +23,7 @@ function recolour() {
   const swatch = (colour, text) => add(key, "div", text).style.cssText = `border-left: 1.4em solid rgb(${colour}); padding-left: 0.5em`;
   key.replaceChildren();
   if (kind === "ipf") {
-    viewer.colours = scene.map((grain) => grain.ipf);
+    viewer.colours = scene.map((grain) => (summary.phases[grain.phase].void ? [245, 245, 245] : grain.ipf));
     const keys = new Map(DATA.phases.map((phase, index) => [JSON.stringify(summary.phases[index].symmetry), phase.key]));
     keys.forEach((picture, symmetry) => {
       const frame = add(key, "figure");

@@ -34,5 +34,5 @@ if (figures.seeds) add(part, "p", `A precision of ${100 * figures.precision} % n
 if (grains) histogram(row, "The grains at the last result.", ["Equivalent of the mean stress in MPa", "Grains"], grains);
 for (const { name, poles, before, after } of textures) {
   const figuresOfPhase = add(part, "div", "", { className: "row" });
-  poles.forEach((family) => poleFigures(figuresOfPhase, { ...family, name: `${name} ${family.name}` }, [["before", before], ["after", after]]));
+  poles.forEach((family) => poleFigures(figuresOfPhase, family, [[`${name} before`, before], [`${name} after`, after]]));
 }

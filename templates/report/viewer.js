@@ -95,6 +95,8 @@ class Viewer {
     if (this.isHollow && nz > 0) [nx, ny, nz] = [-nx, -ny, -nz];
     if (nz > -1e-6) return;
     this.faces += 1;
+    // In a plane, inclusions lie over the grains, which come before them.
+    const lift = this.isFlat ? this.grains[index].id : 0;
     const light = this.isFlat ? 1 : 0.62 + (0.38 * (0.3 * nx + 0.4 * ny - 0.86 * nz)) / Math.hypot(nx, ny, nz), first = corners[0];
     for (let row = Math.max(0, Math.ceil(top)); row < Math.min(height, bottom); row++) {
       let left = Infinity, right = -Infinity;
@@ -105,7 +107,7 @@ class Viewer {
         right = Math.max(right, crossing);
       }
       for (let column = Math.max(0, Math.ceil(left)); column < Math.min(width, right); column++) {
-        const depth = first[2] - (nx * (column - first[0]) + ny * (row - first[1])) / nz, pixel = row * width + column;
+        const depth = lift + first[2] - (nx * (column - first[0]) + ny * (row - first[1])) / nz, pixel = row * width + column;
         if (depth <= this.depth[pixel]) continue;
         this.depth[pixel] = depth;
         this.owner[pixel] = index;
@@ -117,9 +119,10 @@ class Viewer {
 
   paint(axes) {
     const { width, height } = this.canvas, context = this.canvas.getContext("2d"), image = context.createImageData(width, height);
+    const line = Math.ceil(height / 900);
     this.owner.forEach((owner, pixel) => {
       if (owner < 0) return;
-      const changes = (values) => values[pixel] !== values[pixel + 1] || values[pixel] !== values[pixel + width];
+      const changes = (values) => values[pixel] !== values[pixel + line] || values[pixel] !== values[pixel + line * width];
       const shade = changes(this.owner) ? 0.45 : changes(this.face) ? 0.7 : 1;
       for (let k = 0; k < 3; k++) image.data[4 * pixel + k] = this.colours[owner][k] * this.light[pixel] * shade;
       image.data[4 * pixel + 3] = 255;

@@ -1,5 +1,7 @@
 //! The figures behind the report's charts, which do not grow with the number of grains.
 
+use std::f64::consts::PI;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use rayon::prelude::*;
@@ -16,7 +18,7 @@ const BINS: usize = 24;
 /// Later phases are listed, and get no charts.
 const MOST_PHASES: usize = 12;
 const KEY_PIXELS: usize = 72;
-const RANDOM_PAIRS: usize = 80_000;
+const RANDOM_AXES: usize = 1000;
 
 pub fn histogram(values: impl Iterator<Item = f64>, [low, high]: [f64; 2]) -> Value {
     let mut counts = [0_usize; BINS];
@@ -68,21 +70,25 @@ pub fn phases(microstructure: &Microstructure) -> Vec<Value> {
 
 /// The share of randomly oriented pairs at each degree of disorientation, in bins of two.
 fn random_angles(symmetry: &Symmetry) -> Vec<f64> {
-    // These steps spread the samples evenly, so the curve is smooth.
-    let sample = |at: usize| {
-        Orientation::uniform(
-            [0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9].map(|step| (0.5 + step * at as f64).fract()),
-        )
+    let on_spiral = |at: usize| {
+        let (height, (sine, cosine)) = (
+            (2 * at + 1) as f64 / RANDOM_AXES as f64 - 1.0,
+            libm::sincos(PI * (3.0 - 5_f64.sqrt()) * at as f64),
+        );
+        Vec3::new(cosine, sine, 0.0) * (1.0 - height * height).sqrt() + Vec3::z() * height
     };
-    let bin = |at: usize| (symmetry.disorientation(symmetry.rotations[0], sample(at)) / 2.0) as usize;
-    let mut shares = [0.0; 90];
-    (0..RANDOM_PAIRS)
-        .into_par_iter()
-        .map(bin)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .for_each(|bin| shares[bin.min(89)] += 0.5 / RANDOM_PAIRS as f64);
-    shares.map(short).to_vec()
+    let axes: Vec<Vec3> = (0..RANDOM_AXES).map(on_spiral).collect();
+    // Turns by an angle have the density (1 - cos) / pi. Of each set of equivalent ones, only the least counts.
+    let share = |bin: u8| {
+        let degrees = 2.0 * f64::from(bin) + 1.0;
+        let is_least = |axis: &&Vec3| {
+            symmetry.disorientation(symmetry.rotations[0], Orientation::about(**axis, degrees.to_radians()))
+                > degrees - 1e-3
+        };
+        let turns = symmetry.rotations.len() * axes.iter().filter(is_least).count();
+        short((1.0 - libm::cos(degrees.to_radians())) / 180.0 * turns as f64 / RANDOM_AXES as f64)
+    };
+    (0..90).into_par_iter().map(share).collect()
 }
 
 /// The measured map, and the polycrystal's middle section normal to z.
@@ -182,4 +188,27 @@ fn colour_key(symmetry: &Symmetry) -> Value {
 /// To four significant digits, which keeps the page small.
 pub fn short(value: f64) -> f64 {
     format!("{value:.3e}").parse().unwrap_or(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::crystal::Laue;
+
+    #[test]
+    fn random_cubic_pairs_have_mackenzies_mean() {
+        let shares = random_angles(&Symmetry::new(Laue::Cubic));
+        let moment = |power: i32| {
+            shares
+                .iter()
+                .zip(0..)
+                .map(|(share, bin)| 2.0 * share * f64::from(2 * bin + 1).powi(power))
+                .sum::<f64>()
+        };
+        assert!(
+            (moment(0) - 1.0).abs() < 0.01
+                && (moment(1) / moment(0) - 40.74).abs() < 0.15
+                && shares[32] == 0.0
+        );
+    }
 }

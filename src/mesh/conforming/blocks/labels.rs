@@ -147,7 +147,7 @@ impl Labelling<'_> {
             let grains = cubes_around(&self.image, self.domain.periodic, node)
                 .map(|other| if other == cube { grain } else { self.image.grains[other] });
             let is_on_wall =
-                (0..3).any(|axis| !self.domain.periodic[axis] && node[axis] % self.cells[axis] == 0);
+                (0..3).any(|axis| !self.domain.periodic[axis] && node[axis].is_multiple_of(self.cells[axis]));
             let (mut left, mut cost, mut alone) = (u8::MAX, 0.0, u8::from(is_on_wall));
             while left != 0 {
                 let own = grains[left.trailing_zeros() as usize];
