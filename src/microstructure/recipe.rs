@@ -13,7 +13,8 @@ use crate::base::{GrainId, Purpose, Random};
 use crate::folder::OutputFile;
 use crate::geometry::{Domain, Unit, Vec3, axis_ratios, ball_diameter, mean_ratios};
 use crate::tessellation::{
-    CellForm, GrainExtent, InclusionSite, LabelledPoint, Layering, Method, Tessellation, laguerre_files,
+    CellForm, GrainExtent, InclusionSite, LabelledPoint, Layering, Method, ShapeKind, Tessellation,
+    laguerre_files,
 };
 
 pub struct Recipe {
@@ -60,11 +61,27 @@ impl Recipe {
     /// The axis along which the grains will be columns.
     pub fn column_axis(&self) -> Option<usize> {
         let is_plain = self.phases.iter().all(|phase| phase.lamellae.is_none() && phase.inclusions.is_none());
-        let axis = self
-            .imported
-            .as_ref()
-            .map_or(self.method.settings.pinned_axis, |(shapes, _)| Some(shapes.cross_section()?.0));
+        let axis = self.imported.as_ref().map_or_else(
+            || self.method.settings.pinned_axis.or(self.levelled_axis()),
+            |(shapes, _)| Some(shapes.cross_section()?.0),
+        );
         axis.filter(|_| is_plain)
+    }
+
+    /// The normal of a plate so thin that the Lloyd steps will bring every generator to its middle plane.
+    fn levelled_axis(&self) -> Option<usize> {
+        let (Self { domain, method, .. }, axis) = (self, self.domain.size.imin());
+        let smallest =
+            self.phases.iter().flat_map(|phase| &phase.volumes).fold(f64::INFINITY, |a, &b| a.min(b));
+        // Each step shrinks their heights by more than this factor.
+        let factor = (domain.size[axis] / method.aspect[axis] * method.aspect.max()
+            / ball_diameter(2, smallest / domain.size[axis]))
+        .powi(2);
+        let is_plain = method.kind == ShapeKind::Laguerre
+            && method.cells_per_grain.is_none()
+            && method.settings.damping == 1.0;
+        let is_plate = domain.dim == 3 && !domain.periodic[axis] && domain.is_prism_along(axis);
+        (is_plain && is_plate && factor.powi(method.settings.lloyd_steps as i32) < 1e-9).then_some(axis)
     }
 
     /// The files that the shapes will be stored in, beside `grains.csv`.

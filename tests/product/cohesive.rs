@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{Matrix6, Vector3};
+use nalgebra::Vector3;
 
-use crate::calculix::{error, job, measured_stiffness};
+use crate::calculix::{error, job, measured_stiffness, run_calculix};
 use crate::deck_rules::{Card, assert_conforms, cards};
 use crate::support::{Scratch, has_modules, has_program, number, python, shared};
 
@@ -46,8 +46,8 @@ impl CutDeck {
         if pairs.len() == 2 { Vector3::z().cross(&(b - a)) } else { 0.5 * (c - a).cross(&(d - b)) }
     }
 
-    /// Runs its nodes, solids and equations and these further cards, with the rest of the uncut deck.
-    fn stiffness(&self, scratch: &Scratch, uncut: &str, further: &str) -> Matrix6<f64> {
+    /// Makes a deck of its nodes, solids and equations and these further cards, with the rest of the uncut deck.
+    fn splice(&self, scratch: &Scratch, uncut: &str, further: &str) {
         let cut = scratch.output("rve.inp");
         let between = |deck: &'_ str, from: &str, to: &str| {
             deck[deck.find(from).unwrap()..deck.find(to).unwrap()].to_owned()
@@ -60,7 +60,7 @@ impl CutDeck {
             between(uncut, "*NSET, NSET=JOB_", "*NSET, NSET=PINNED"),
             uncut[uncut.find("*STEP").unwrap()..].into(),
         ];
-        measured_stiffness(scratch.write("job.out/rve.inp", parts.concat()))
+        scratch.write("job.out/rve.inp", parts.concat());
     }
 
     /// Equations that tie each pair, on the nodes that the deck's own have left free.
@@ -177,7 +177,8 @@ fn with_its_pairs_tied_a_cut_mesh_is_as_stiff_as_the_whole() {
         let scratch = Scratch::after(&whole);
         let (uncut, exact) = (scratch.output("rve.inp"), measured_stiffness(&scratch));
         let deck = CutDeck::new(scratch.run(&with_cohesion(&whole, keys)));
-        assert!(error(deck.stiffness(&scratch, &uncut, &deck.ties(3)), exact) < 1e-5, "{mesh} {keys}");
+        deck.splice(&scratch, &uncut, &deck.ties(3));
+        assert!(error(measured_stiffness(&scratch), exact) < 1e-5, "{mesh} {keys}");
     }
 }
 
@@ -186,6 +187,8 @@ fn with_springs_a_laminate_has_its_closed_form() {
     if !has_program("ccx") {
         return;
     }
+    // In a linear step CalculiX ignores what a given displacement does to a spring, so the load is a stress.
+    let load = "{type: general, F: [[1, 0, x], [0, 1, x], [0, 0, x]], P: [[x, x, 1], [x, x, 1], [x, x, 1]]}";
     // One of its two boundaries lies on the periodic face.
     for mesh in [
         "{cells: 4}",
@@ -199,7 +202,7 @@ fn with_springs_a_laminate_has_its_closed_form() {
                 "[{table: a.csv, material: {elastic: {E: 200, nu: 0}}}]",
                 "{size: [1, 1, 1]}",
                 mesh,
-                "{type: stiffness}",
+                load,
                 "",
             ),
         );
@@ -228,13 +231,22 @@ fn with_springs_a_laminate_has_its_closed_form() {
                 );
             }
         }
-        let found = deck.stiffness(&scratch, &uncut, &springs);
-        for (place, solid, interface) in [(2, 2e5, 1e5), (4, 1e5, 3e4), (5, 1e5, 3e4)] {
+        deck.splice(&scratch, &uncut, &springs);
+        run_calculix(&scratch);
+        let printed = scratch.output("rve.dat");
+        let found: Vec<f64> = printed
+            .split("set REF_Z")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .nth(2)
+            .unwrap()
+            .split_whitespace()
+            .map(|field| field.parse().unwrap())
+            .collect();
+        for (place, solid, interface) in [(3, 2e5, 1e5), (1, 1e5, 3e4), (2, 1e5, 3e4)] {
             // Equal shares of a quadrilateral's area are exact only for a parallelogram.
-            assert!(
-                (found[(place, place)] * (1.0 / solid + 2.0 / interface) - 1.0).abs() < 1e-4,
-                "{mesh}: {found}"
-            );
+            assert!((found[place] / (1.0 / solid + 2.0 / interface) - 1.0).abs() < 1e-4, "{mesh}: {found:?}");
         }
     }
 }

@@ -190,6 +190,8 @@ fn assert_valid(scratch: &Scratch, job: &Value) {
 #[test]
 fn a_quick_sweep_of_features_gives_valid_meshes() {
     sweep_of_features(1000..1020);
+    // One lamella of this job cannot get its volume from flat elements.
+    sweep_of_features(158..159);
 }
 
 #[test]

@@ -4,7 +4,7 @@
 //! local change is made only if every element stays valid.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
@@ -15,7 +15,7 @@ use super::unfold::unfold;
 use super::volumes::{Touch, restore_volumes, touches};
 use crate::base::{GrainId, Result};
 use crate::simplices::{Boundaries, Regions, Simplices, at_quality, stray_at};
-use crate::tessellation::{FirstMesh, FirstMeshRequest, Layering, Tessellation};
+use crate::tessellation::{FirstMesh, FirstMeshRequest, GrainExtent, Layering, Tessellation};
 
 const VOLUME_TOLERANCE: f64 = 1e-9;
 /// That before the first repair.
@@ -34,12 +34,21 @@ pub struct Simplicial<'a> {
     sheets: BTreeMap<GrainId, Layering>,
     /// If there are such: the grains with those widened, and their volumes then.
     widened: Option<(Box<dyn Tessellation>, Vec<f64>)>,
+    /// The hosts of lamellae whose flat elements could not give them their volumes.
+    pub stubborn: OnceLock<Vec<GrainId>>,
 }
 
 impl<'a> Simplicial<'a> {
-    pub fn new(task: &'a MeshTask<'a>) -> Self {
-        let (sizing, grains) =
-            (task.options.sizing(&task.domain, &task.extents), GrainId::all(task.targets.len()));
+    /// The lamellae of the `stubborn` hosts are meshed as any grain is.
+    pub fn new(task: &'a MeshTask<'a>, stubborn: &[GrainId]) -> Self {
+        let plain = |extent: &GrainExtent| GrainExtent {
+            layering: extent.layering.filter(|own| !stubborn.contains(&own.host)),
+            ..*extent
+        };
+        let (sizing, grains) = (
+            task.options.sizing(&task.domain, &task.extents.iter().map(plain).collect::<Vec<_>>()),
+            GrainId::all(task.targets.len()),
+        );
         let layered = grains
             .clone()
             .filter(|&grain| sizing.are_flat[grain])
@@ -57,7 +66,7 @@ impl<'a> Simplicial<'a> {
                 let volumes = grains.map(volume).collect();
                 (widened, volumes)
             });
-        Self { task, sizing, sheets, widened }
+        Self { task, sizing, sheets, widened, stubborn: OnceLock::new() }
     }
 
     /// The shapes that the first mesh is of, and their volumes.
@@ -117,6 +126,7 @@ impl<'a> Simplicial<'a> {
             let goal = at_quality(FLAT_GOAL * libm::pow(flattest, 2.0 / 3.0));
             mesh = open_sheets(mesh, &self.sheets, goal);
             if mesh.grain_volumes(task.targets.len()).contains(&0.0) {
+                self.stubborn.get_or_init(|| self.farthest_hosts(&mesh, 1.0));
                 return Ok(None);
             }
             let standard = Standard { is_level: true, goal, ..standard };
@@ -124,13 +134,24 @@ impl<'a> Simplicial<'a> {
                 restore_volumes(&mut mesh, &standard, &task.targets, VOLUME_TOLERANCE, steps)?;
                 repair(&mut mesh, &standard, 6)?;
             }
-            restore_volumes(&mut mesh, &standard, &task.targets, VOLUME_TOLERANCE, 40)?;
+            let error = restore_volumes(&mut mesh, &standard, &task.targets, VOLUME_TOLERANCE, 40)?;
+            self.stubborn.get_or_init(|| self.farthest_hosts(&mesh, VOLUME_TOLERANCE.max(0.1 * error)));
         }
         let foam = options
             .shape
             .is_foam()
             .then(|| foam_of(&mesh, options, self.shapes().0.cross_section().map(|section| section.0)));
         Ok(Some(MeshDraft { solid: unfold(mesh, options.is_cut_to_box), foam, movement, boundaries }))
+    }
+
+    /// Those with a lamella whose volume is off by at least this share.
+    fn farthest_hosts<const N: usize>(&self, mesh: &Simplices<N>, share: f64) -> Vec<GrainId> {
+        let volumes = mesh.grain_volumes(self.task.targets.len());
+        self.sheets
+            .iter()
+            .filter(|&(&grain, _)| (volumes[grain] / self.task.targets[grain] - 1.0).abs() >= share)
+            .map(|(_, layering)| layering.host)
+            .collect()
     }
 
     fn movement<const N: usize>(&self, mesh: &mut Simplices<N>, boundaries: &dyn Boundaries) -> Movement {

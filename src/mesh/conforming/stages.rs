@@ -71,13 +71,18 @@ fn first_sound(task: &MeshTask, section: Option<(usize, &dyn Tessellation)>) -> 
         (axis, flat.options.layer_count(&flat.domain, &flat.extents, length) as usize, flat)
     });
     let source = flat.as_ref().map_or(task, |(.., flat)| flat);
-    let (simplicial, is_fitted) = (OnceLock::new(), options.method == Some(BlockMethod::Fitted));
+    let (mut stubborn, is_fitted) = (Vec::new(), options.method == Some(BlockMethod::Fitted));
     let mut failure = String::new();
     for attempt in 0..if is_fitted { FITTED_ATTEMPTS } else { ATTEMPTS } {
         task.announce(0, "cells")?;
+        let simplicial = OnceLock::new();
         let drafted = match source.options.shape {
             Shape::Hex if is_fitted => from_grid(source, attempt)?,
-            _ => from_simplices(source, simplicial.get_or_init(|| Simplicial::new(source)), attempt)?,
+            _ => from_simplices(
+                source,
+                simplicial.get_or_init(|| Simplicial::new(source, &stubborn)),
+                attempt,
+            )?,
         };
         task.announce(3, "checking")?;
         let checked = drafted.and_then(|mut draft| {
@@ -100,6 +105,7 @@ fn first_sound(task: &MeshTask, section: Option<(usize, &dyn Tessellation)>) -> 
             }
             Err(fault) => failure = fault,
         }
+        stubborn.extend(simplicial.get().and_then(|own| own.stubborn.get()).into_iter().flatten());
     }
     Ok(Err(failure))
 }

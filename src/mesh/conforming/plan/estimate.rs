@@ -84,14 +84,15 @@ pub fn estimate_elements(options: &ConformingOptions, outlook: &GrainOutlook) ->
         let graded = if dim == 2 { 2.0 } else { 6.0 } * squares * (1.0 - size / usual).max(0.0);
         simplices += across * (at_least + graded) + if sizing.are_flat[index] { 2.0 * squares } else { 0.0 };
         simplices += if index >= outlook.beneath {
-            [30.0, 600.0][dim - 2]
+            [30.0, 600.0 * (1.1 * sphericity(dim, grain.volume, grain.surface)).powi(-4).clamp(1.0, 4.0)]
+                [dim - 2]
         } else if outlook.is_curved {
             across
                 * [12.0, 170.0][dim - 2]
                 * if options.voxel > 0.0 {
                     1.0
                 } else {
-                    libm::pow(sphericity(dim, grain.volume, grain.surface).min(1.0), -2.0)
+                    libm::pow(sphericity(dim, grain.volume, grain.surface).min(1.0), -1.6)
                 }
         } else {
             0.0
