@@ -18,6 +18,8 @@ use crate::tessellation::Tessellation;
 /// How many first meshes of simplices are tried, and how many attempts are made at fitted elements.
 const ATTEMPTS: usize = 8;
 const FITTED_ATTEMPTS: usize = 2;
+/// After so many, a lamella that fails gets no more flat elements, which costs many of the others.
+const FLAT_ATTEMPTS: usize = 3;
 /// Fitted elements with a lower scaled Jacobian are no better than split ones.
 const LEAST_FITTED_QUALITY: f64 = 0.1;
 
@@ -105,7 +107,14 @@ fn first_sound(task: &MeshTask, section: Option<(usize, &dyn Tessellation)>) -> 
             }
             Err(fault) => failure = fault,
         }
-        stubborn.extend(simplicial.get().and_then(|own| own.stubborn.get()).into_iter().flatten());
+        stubborn.extend(
+            simplicial
+                .get()
+                .filter(|_| attempt + 1 >= FLAT_ATTEMPTS)
+                .and_then(|own| own.stubborn.get())
+                .into_iter()
+                .flatten(),
+        );
     }
     Ok(Err(failure))
 }
