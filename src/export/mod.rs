@@ -15,7 +15,7 @@ pub mod vtk;
 
 pub use abaqus::{
     CURVE_SCRIPT, Cohesion, CohesiveKey, CohesiveParts, DeckMesh, DeckSpec, MaterialTemplate, PlaneState,
-    Solver, TemplateMesh, check_load, reference_name, write_deck,
+    Solver, TemplateMesh, check_load, grips_faces, reference_name, write_deck,
 };
 pub use boundaries::write_boundaries;
 pub use cells::{write_stl, write_tess};

@@ -35,7 +35,8 @@ pub struct ResponseFigures {
 impl ResponseFigures {
     pub fn new(job: &SolvedJob, record: &SolverRecord, warnings: &mut Vec<String>) -> Self {
         let (mut figures, dim) = (Self::default(), job.microstructure.domain.dim);
-        let bounds = job.microstructure.stiffness_bounds().filter(|_| dim == 3);
+        let bounds =
+            job.microstructure.stiffness_bounds().filter(|_| dim == 3 && job.summary.mesh.is_bonded_solid());
         if job.load.is_stiffness {
             figures.set_stiffness(measured_stiffness(job, record));
             figures.stiffness_bounds =
@@ -53,12 +54,10 @@ impl ResponseFigures {
             let points: Vec<[f64; 2]> = first_step
                 .map(|own| [own.gradient[(axis, axis)] - 1.0, own.stress[(axis, axis)]].map(f64::abs))
                 .collect();
-            let is_whole =
-                job.summary.mesh.counts.as_ref().is_none_or(|counts| counts.cohesive_elements.is_none());
             let along = |bound: Stiffness| Some(1.0 / bound.inverse()?.0[(axis, axis)]);
             figures.set_tension(
                 &points,
-                bounds.filter(|_| is_whole).and_then(|[voigt, reuss]| Some([along(voigt)?, along(reuss)?])),
+                bounds.and_then(|[voigt, reuss]| Some([along(voigt)?, along(reuss)?])),
                 warnings,
             );
         }

@@ -31,6 +31,18 @@ fn only_unfinished_seeds_are_run_and_the_table_lists_them_all() {
 }
 
 #[test]
+fn a_finished_seed_keeps_its_row() {
+    let scratch = Scratch::new();
+    scratch.write("job.yaml", "{phases: [{grains: 4}], domain: {dimensions: 2}, mesh: {type: tri}}");
+    let table = || {
+        scratch.succeeds(&["run", "job.yaml", "--seeds", "1"]);
+        scratch.output("ensemble.csv")
+    };
+    assert_eq!(table(), table());
+    assert!(scratch.table("ensemble.csv")[0]["min_quality"] > 0.0);
+}
+
+#[test]
 fn wrong_seeds_and_a_foreign_table_are_refused() {
     let scratch = Scratch::new();
     scratch.write("job.yaml", JOB).write("sizes.csv", "volume\n1\n");

@@ -121,6 +121,14 @@ fn a_map_is_cropped_and_extruded() {
     let part = &scratch.grains()[..];
     assert!(part.len() == 1 && part[0]["file_id"] == 2.0 && euler_of(&part[0]) == euler_of(&whole[1]));
     assert!((part[0]["volume"] / (8.0 * step * step * number(&size[1])) - 1.0).abs() < 1e-12);
+    let is_too_stiff = |keys: &str| {
+        scratch.run(&format!("{{import: {{file: scan.ang, extrude: {step}}}, {keys}}}")).warns("too stiff")
+    };
+    let periodic = "load: {type: shear}, domain: {periodic: [false, false, true]}";
+    assert_eq!(
+        ["load: {type: shear}", "load: {type: tension}", periodic].map(is_too_stiff),
+        [true, false, false]
+    );
 }
 
 #[test]

@@ -203,6 +203,23 @@ fn the_script_for_abaqus_writes_a_curve_that_is_read() {
 }
 
 #[test]
+fn a_foam_is_not_given_the_modulus_of_its_solid() {
+    let scratch = Scratch::after(
+        "{domain: {size: [2, 3, 4]}, phases: [{grains: 4, material: {elastic: {E: 400, nu: 0.3}}}], mesh: {type: shell}, load: {strain: 0.001}}",
+    );
+    assert!(scratch.summary()["stiffness_bounds"].is_null());
+    assert_refused(scratch.write("job.out/rve.dat", ""), "is of a foam");
+    fs::remove_file(scratch.path("job.out/rve.dat")).unwrap();
+    if has_modules("json") {
+        // The stand-in's modulus is half of the solid's.
+        scratch
+            .write("job.out/odbAccess.py", fs::read(repository("tests/peers/uniform_odb.py")).unwrap())
+            .runs_in("job.out", "python3 -B abaqus_curve.py");
+        assert!((number(&read(&scratch)["modulus"]) / 2e5 - 1.0).abs() < 1e-9);
+    }
+}
+
+#[test]
 fn the_last_orientations_are_near_the_first_after_a_small_strain() {
     let Some(folder) = shared("data/results") else { return };
     let scratch = Scratch::after(&fs::read_to_string(folder.join("tension.yaml")).unwrap());

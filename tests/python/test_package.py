@@ -123,8 +123,8 @@ def test_pyvista_and_damask_find_the_volumes(tmp_path):
 
 def test_a_map_is_read():
     found = grainsmith.survey(ROOT / "examples/ebsd/synthetic.ang", threshold=5)
-    assert len(found.grains["phi1"]) == sum(phase["grains"] for phase in found.figures["phases"])
-    assert found.grains["phi1"].dtype == float
+    assert len(found.grains["phi1_deg"]) == sum(phase["grains"] for phase in found.figures["phases"])
+    assert found.grains["phi1_deg"].dtype == float
 
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="ccx is absent")

@@ -15,7 +15,7 @@ mod write;
 
 pub use cohesive::CohesiveParts;
 pub use spec::{DeckSpec, PlaneState, Solver};
-pub use supports::{check_load, reference_name};
+pub use supports::{check_load, grips_faces, reference_name};
 pub use template::{MaterialTemplate, TemplateMesh};
 pub use traction::{Cohesion, CohesiveKey};
 pub use write::{CURVE_SCRIPT, DeckMesh, write_deck};

@@ -51,6 +51,13 @@ fn held_faces(step: &Step, domain: &Domain, is_shearing: bool) -> [[bool; 3]; 3]
     held
 }
 
+/// Whether the load moves the faces normal to this axis within their own plane.
+pub fn grips_faces(load: &Load, domain: &Domain, axis: usize) -> bool {
+    let is_shearing = is_shearing(load, domain.dim);
+    let grips = |held: [[bool; 3]; 3]| (0..domain.dim).any(|along| along != axis && held[along][axis]);
+    load.steps.iter().any(|step| grips(held_faces(step, domain, is_shearing)))
+}
+
 /// Refuses a load that the faces of a box that is not periodic cannot follow.
 pub fn check_load(load: &Load, domain: &Domain) -> Result<()> {
     let is_shearing = is_shearing(load, domain.dim);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::base::{Error, Result};
 use crate::crystal::{Laue, MaterialSpec};
@@ -119,7 +119,7 @@ pub struct MeasuredFigures {
 pub struct MeshFigures {
     #[serde(rename = "type")]
     pub kind: MeshKind,
-    #[serde(flatten)]
+    #[serde(flatten, deserialize_with = "leaving_the_keys")]
     pub voxels: Option<VoxelFigures>,
     #[serde(flatten)]
     pub conforming: Option<ConformingFigures>,
@@ -134,6 +134,22 @@ impl MeshFigures {
             .map(|voxels| voxels.max_volume_error)
             .or(self.conforming.as_ref().map(|mesh| mesh.max_volume_error))
     }
+
+    pub fn is_foam(&self) -> bool {
+        self.conforming.as_ref().is_some_and(|mesh| mesh.thickness.is_some())
+    }
+
+    /// Whether the grains are solid and bonded, as the bounds on the stiffness take them to be.
+    pub fn is_bonded_solid(&self) -> bool {
+        !self.is_foam() && self.counts.as_ref().is_none_or(|counts| counts.cohesive_elements.is_none())
+    }
+}
+
+/// A flattened struct uses up its keys even if it is absent, and a conforming mesh has `max_volume_error` too.
+fn leaving_the_keys<'de, D: Deserializer<'de>>(
+    keys: D,
+) -> std::result::Result<Option<VoxelFigures>, D::Error> {
+    Ok(VoxelFigures::deserialize(serde_json::Value::deserialize(keys)?).ok())
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

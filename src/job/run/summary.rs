@@ -20,7 +20,8 @@ pub fn summarise(
 ) -> SummaryFile {
     let (domain, wanted) = (&microstructure.domain, &output.deliverables);
     let TessellationFigures { kind, aspect, diagrams, .. } = microstructure.tessellation.figures();
-    let bounds = if wanted.formats.is_empty() { None } else { microstructure.stiffness_bounds() };
+    let has_bounds = !wanted.formats.is_empty() && meshes.figures.is_bonded_solid();
+    let bounds = if has_bounds { microstructure.stiffness_bounds() } else { None };
     SummaryFile {
         format: FORMAT,
         version: env!("CARGO_PKG_VERSION").into(),

@@ -87,7 +87,7 @@ fn fortran_real(field: &str) -> Option<f64> {
 }
 
 pub fn read_calculix(job: &SolvedJob, path: &Path, warnings: &mut Vec<String>) -> Result<SolverRecord> {
-    if job.summary.mesh.conforming.as_ref().is_some_and(|mesh| mesh.thickness.is_some()) {
+    if job.summary.mesh.is_foam() {
         return Err(Error::in_file(
             path,
             "is of a foam, for which CalculiX prints no mean stress. Load it by a stress, and read the displacement of REF_X there",

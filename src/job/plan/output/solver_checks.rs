@@ -2,8 +2,8 @@
 
 use super::deliverables::Deliverables;
 use crate::base::{KeyContext, Result, require};
-use crate::export::{MaterialTemplate, PlaneState, Solver, TemplateMesh};
-use crate::geometry::Unit;
+use crate::export::{MaterialTemplate, PlaneState, Solver, TemplateMesh, grips_faces};
+use crate::geometry::{AXES, Unit};
 use crate::job::plan::grains::Forecast;
 use crate::mesh::Shape;
 
@@ -27,6 +27,7 @@ pub fn check_deck(
     if output.load.steps.is_empty() && (0..dim).all(|axis| !forecast.domain.is_prism_along(axis)) {
         warnings.push("the walls leave no two opposite faces to load, so the deck has no step. Add your own, on the node sets of the walls".into());
     }
+    warn_of_gripped_slab(output, forecast, warnings);
     if let Some(shape) = output.shape(dim).filter(|shape| shape.is_foam()) {
         require!(deck.material == "elastic", "material", "shells and beams are only elastic");
         let suits_calculix = shape == Shape::Shell || dim == 3 && output.spec.mesh.order == 2;
@@ -77,6 +78,21 @@ pub fn check_deck(
         );
     }
     Ok(Some(template))
+}
+
+/// Between two near faces that follow the mean strain, all grains have that strain.
+fn warn_of_gripped_slab(output: &Deliverables, forecast: &Forecast, warnings: &mut Vec<String>) {
+    let domain = &forecast.domain;
+    for axis in (0..domain.dim).filter(|&axis| forecast.grains > 1 && grips_faces(&output.load, domain, axis))
+    {
+        let section = domain.volume() / domain.size[axis] / forecast.grains as f64;
+        if domain.size[axis] < libm::pow(section, 1.0 / (domain.dim - 1) as f64) {
+            warnings.push(format!(
+                "this load grips both faces normal to {0}, and the domain is thinner along {0} than its grains are wide, so it will come out too stiff. Make {0} periodic under domain.periodic",
+                AXES[axis]
+            ));
+        }
+    }
 }
 
 /// CalculiX takes the Jacobian of an element with edges below 5e-7 for zero.
