@@ -16,7 +16,7 @@ const LONGEST_RING: usize = 7;
 /// A smaller gain could be undone by rounding, for ever.
 const GAIN: f64 = 0.98;
 /// Above this mean ratio, a tetrahedron seldom gains but by the removal of an edge with a blunt angle.
-const BAD_QUALITY: f64 = 0.45;
+const BAD_QUALITY: f64 = 0.2;
 const SIDES_TRIED: u8 = 1 << 6;
 
 type Fresh<const N: usize> = SmallVec<[([Corner; N], Region); 16]>;
@@ -43,11 +43,11 @@ pub fn flip<const N: usize>(complex: &mut Complex<N>, id: SimplexId) -> bool {
     is_worth_it && (0..N).any(|left_out| flip_side(complex, id, &corners, left_out))
 }
 
-/// Whether the dihedral angle at the edge between the first two corners is about 90 degrees or more.
+/// Whether the dihedral angle at the edge between the first two corners is about 80 degrees or more.
 #[inline]
 fn is_blunt([a, b, c, d]: [Vec3; 4]) -> bool {
     let (edge, first, second) = (b - a, c - a, d - a);
-    edge.norm_squared() * (first.dot(&second) - 0.02 * edge.norm_squared())
+    edge.norm_squared() * (first.dot(&second) - 0.15 * edge.norm_squared())
         < edge.dot(&first) * edge.dot(&second)
 }
 

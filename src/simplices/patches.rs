@@ -3,6 +3,7 @@
 //! The blocks depend on the mesh alone, so the result does not depend on the threads. A vertex
 //! between two patches is frozen. The next round cuts space elsewhere, and it then gets its turn.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
@@ -88,11 +89,11 @@ pub fn in_patches<const N: usize>(
             &frozen,
         );
         work(&mut complex)?;
-        Ok(Patchwork::new(complex, origins))
+        Ok((patch, Patchwork::new(complex, origins)))
     };
-    let done: Vec<Patchwork<N>> =
-        (0..count).into_par_iter().with_max_len(1).map(worked).collect::<Result<_>>()?;
-    merge(mesh, &patches, done);
+    // The first patches own the seams and take longest, so they are handed out in order.
+    let done: BTreeMap<u16, Patchwork<N>> = (0..count).par_bridge().map(worked).collect::<Result<_>>()?;
+    merge(mesh, &patches, done.into_values().collect());
     Ok(true)
 }
 

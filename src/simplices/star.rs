@@ -261,7 +261,7 @@ impl<'a, const N: usize> Star<'a, N> {
             }
             let Some(compliance) = compliance_within(&hessian, &free) else { break };
             let step = -(on_walls * compliance * gradient);
-            let trials = [1.3, 0.6, 0.25, 0.05]
+            let trials = [1.5, 0.6, 0.25, 0.05]
                 .into_iter()
                 .map(|share| (point + step * share).cap_magnitude(self.reach));
             let Some((better, lower)) = trials

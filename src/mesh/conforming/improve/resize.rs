@@ -31,7 +31,13 @@ pub fn resize<const N: usize>(mesh: &mut Simplices<N>, standard: &Standard) -> R
     // Boundaries give way only to simplices that flips and smoothing will hardly mend.
     let standard = &Standard { goal: standard.goal.max(at_quality(TOLERABLE)), ..*standard };
     for round in 0..MOST_ROUNDS {
-        let work = |complex: &mut Complex<N>| Resizer { complex, star: standard.star(), standard }.settle();
+        let work = |complex: &mut Complex<N>| {
+            let mut resizer = Resizer { complex, star: standard.star(), standard };
+            if round == 0 {
+                resizer.thin_out();
+            }
+            resizer.settle()
+        };
         if !in_patches(mesh, round, 1, work)? {
             break;
         }
@@ -46,6 +52,15 @@ struct Resizer<'a, const N: usize> {
 }
 
 impl<const N: usize> Resizer<'_, N> {
+    /// Before any split, since the middles of the needles around a small feature would crowd one another.
+    fn thin_out(&mut self) {
+        let mut short = self.odd_edges().0;
+        for limit in RUNGS.map(|rung| rung * self.standard.detail).into_iter().chain([SHORT]) {
+            self.collapse_below(limit, &mut short);
+        }
+        self.flip_poor_simplices();
+    }
+
     fn settle(&mut self) -> Result<()> {
         let mut growths = 0;
         // Growth must pause, or the frozen edges would be left far behind.
@@ -219,7 +234,7 @@ impl<const N: usize> Resizer<'_, N> {
     }
 
     fn flip_poor_simplices(&mut self) {
-        let poor = at_quality(if N == 3 { 0.9 } else { 0.7 }).max(relative_to_median(self.complex, 0.95));
+        let poor = at_quality(if N == 3 { 0.9 } else { 0.75 }).max(relative_to_median(self.complex, 0.95));
         for id in self.complex.simplex_ids() {
             let is_due = |corner: &Corner| self.complex.vertex(corner.vertex).is_stirred;
             if self.complex.rating(id) > poor && self.complex.list[id].corners.iter().any(is_due) {

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::pressures::{MovableVertex, VolumeResponse, into_lacks};
 use crate::base::{GrainId, Result, VertexId};
@@ -38,7 +38,8 @@ pub struct Touch {
 /// Those of the vertices that are not inside one region, by vertex.
 pub fn touches<const N: usize>(mesh: &Simplices<N>) -> Vec<Touch> {
     let of_run = |run: &[Simplex<N>]| {
-        let (mut places, mut found) = (FxHashMap::default(), Vec::<(Touch, f64)>::new());
+        let mut places = FxHashMap::with_capacity_and_hasher(run.len(), FxBuildHasher);
+        let mut found = Vec::<(Touch, f64)>::with_capacity(run.len());
         for simplex in run {
             let points = mesh.points(&simplex.corners);
             let worst = distortion_at(&points) as f32;
@@ -66,11 +67,18 @@ pub fn touches<const N: usize>(mesh: &Simplices<N>) -> Vec<Touch> {
                 (touch.gradient, touch.worst) = (touch.gradient + gradient, touch.worst.max(worst));
             }
         }
-        found.into_iter().filter(|(touch, one)| touch.gradient.amax() > 1e-7 * one).map(|entry| entry.0)
+        found
+            .into_iter()
+            .filter(|(touch, one)| touch.gradient.amax() > 1e-7 * one)
+            .map(|entry| entry.0)
+            .collect()
     };
-    let mut touches: Vec<Touch> = mesh.par_runs().flat_map_iter(of_run).collect();
-    touches.par_sort_by_key(|touch| touch.vertex);
-    touches
+    let by_run: Vec<Vec<Touch>> = mesh.par_runs().map(of_run).collect();
+    // Their places are sorted, which is twice as fast as sorting them.
+    let mut order: Vec<(VertexId, &Touch)> = Vec::with_capacity(by_run.iter().map(Vec::len).sum());
+    order.extend(by_run.iter().flatten().map(|touch| (touch.vertex, touch)));
+    order.par_sort_by_key(|entry| entry.0);
+    order.into_par_iter().map(|entry| *entry.1).collect()
 }
 
 /// One that has a simplex with more distortion than `goal` hardly moves.
