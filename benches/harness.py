@@ -9,6 +9,7 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -25,12 +26,17 @@ class Run:
 def timed(command: list[str | Path]) -> Run:
     """The figures are the JSON object that the command prints last, if there is any."""
     start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    # Warnings would break up the tables.
+    with (
+        TemporaryFile("w+") as log,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as process,
+    ):
         assert process.stdout is not None
         text = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        raise SystemExit(f"failed: {command}")
+        if status != 0:
+            log.seek(0)
+            raise SystemExit(f"{log.read()}failed: {command}")
     seconds, figures = time.perf_counter() - start, text[text.rfind("\n{") + 1 :]
     return Run(seconds, usage.ru_maxrss * 1024, json.loads(figures) if figures else {})
 

@@ -30,8 +30,8 @@ fn lognormal(dim: usize, grains: usize, mesh: &str) -> Value {
 #[test]
 fn default_meshes_reach_their_quality() {
     for (dim, mesh, angle, least, mean) in [
-        (3, "{type: tet, boundary: grains}", 15.0, 0.5, 0.82),
-        (3, "{type: tet}", 15.0, 0.5, 0.82),
+        (3, "{type: tet, boundary: grains}", 15.0, 0.5, 0.83),
+        (3, "{type: tet}", 15.0, 0.5, 0.83),
         (3, "{type: hex}", 0.0, 0.2, 0.75),
         (3, "{type: hex, method: split}", 0.0, 0.1, 0.45),
         (2, "{type: tri}", 20.0, 0.5, 0.9),
