@@ -21,9 +21,14 @@ fn say_skipped(reason: &str) {
     std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
-/// A file of the shared data, which a plain clone does not have. With GRAINSMITH_REQUIRE_PEERS set, it must be there.
+/// A file of the shared data, which a plain clone does not have. With GRAINSMITH_REQUIRE_PEERS set, none of it may be missing unless all is.
 pub fn shared(path: &str) -> Option<PathBuf> {
-    let path = repository("../shared").join(path);
+    let folder = repository("../shared");
+    if !folder.exists() {
+        say_skipped("../shared is absent");
+        return None;
+    }
+    let path = folder.join(path);
     found(path.exists(), &path.display().to_string()).then(|| path.canonicalize().unwrap())
 }
 

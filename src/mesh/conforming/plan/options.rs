@@ -10,7 +10,7 @@ use crate::tessellation::GrainExtent;
 /// An image shows no feature that would be worth shorter edges, in 2D and in 3D.
 const VOXELS_PER_EDGE: [f64; 2] = [1.5, 1.3];
 /// A layer is no thicker than so many of the section's edges: of the mean one, and of those in its smallest grain.
-const TALLEST: [f64; 2] = [2.0, 10.0];
+const TALLEST: [f64; 2] = [2.0, 8.0];
 /// A grain is slender if its surface is this many times its volume to the power 2/3. A cube has 6.
 const SLENDER: f64 = 9.0;
 /// Slender grains and thin boxes may make a grid finer by at most this factor.
