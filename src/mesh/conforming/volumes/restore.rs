@@ -74,7 +74,7 @@ pub fn touches<const N: usize>(mesh: &Simplices<N>) -> Vec<Touch> {
             .collect()
     };
     let by_run: Vec<Vec<Touch>> = mesh.par_runs().map(of_run).collect();
-    // Their places are sorted, which is twice as fast as sorting them.
+    // A touch is large, so references to them are sorted.
     let mut order: Vec<(VertexId, &Touch)> = Vec::with_capacity(by_run.iter().map(Vec::len).sum());
     order.extend(by_run.iter().flatten().map(|touch| (touch.vertex, touch)));
     order.par_sort_by_key(|entry| entry.0);
