@@ -108,11 +108,13 @@ const accuracy = section("Volumes and mesh");
 histogram(accuracy, "Grains by volume error.", ["Decimal logarithm of the relative volume error", "Grains"], DATA.errors);
 if (DATA.quality) histogram(accuracy, `Elements by quality. The worst is ${brief(summary.mesh.min_quality)}, and 1 is ideal.`, ["Quality", "Elements"], DATA.quality);
 
-const bounds = section("Stiffness bounds", "In GPa, in the order 11, 22, 33, 12, 13, 23.");
-for (const [name, key] of [["Voigt (upper)", "voigt"], ["Reuss (lower)", "reuss"]]) {
-  const frame = add(bounds, "figure");
-  table(frame, summary.stiffness_bounds[key].map((row) => row.map((entry) => (entry / 1000).toFixed(1))));
-  add(frame, "figcaption", name);
+if (summary.stiffness_bounds) {
+  const bounds = section("Stiffness bounds", "In GPa, in the order 11, 22, 33, 12, 13, 23.");
+  for (const [name, key] of [["Voigt (upper)", "voigt"], ["Reuss (lower)", "reuss"]]) {
+    const frame = add(bounds, "figure");
+    table(frame, summary.stiffness_bounds[key].map((row) => row.map((entry) => (entry / 1000).toFixed(1))));
+    add(frame, "figcaption", name);
+  }
 }
 
 if (summary.assumptions.length) {

@@ -15,7 +15,8 @@ fn the_page_works_offline_and_names_stay_text() {
         "ebsd: {{file: {:?}, fit: true}}",
         repository("examples/ebsd/synthetic.ang")
     ));
-    let pages = [&solid, &flat].map(|scratch| scratch.path("job.out/report.html"));
+    let foam = Scratch::after("{phases: [{grains: 20}], mesh: {type: shell}}");
+    let pages = [&solid, &flat, &foam].map(|scratch| scratch.path("job.out/report.html"));
     let seen =
         python(&repository("tests/peers/browse_report.py"), &pages.each_ref().map(|page| page.as_os_str()));
     // Three colourings, a cut and the mesh, and in 3D a turn.
@@ -37,6 +38,7 @@ fn the_page_works_offline_and_names_stay_text() {
             && shows(1, "{111} measured")
             && shows(1, "Measured: the map")
     );
+    assert!(shows(0, "Stiffness bounds") && !shows(2, "Stiffness bounds") && shows(2, "job.yaml"));
 }
 
 #[test]
