@@ -1,11 +1,9 @@
 //! The folder `fepx`: the mesh and the configuration of FEPX 2.1, which takes second-order tetrahedra.
 
-use std::collections::BTreeSet;
 use std::io;
 use std::io::Write;
 
 use super::gmsh;
-use crate::base::GrainId;
 use crate::crystal::{Lattice, Material};
 use crate::folder::{Text, stream_each};
 use crate::geometry::{AXES, BoxSide, Vec3};
@@ -78,9 +76,9 @@ pub fn write_fepx_mesh(
     let mut faces = patches(mesh);
     faces.retain(|patch| BoxSide::ALL.iter().any(|side| side.name() == patch.name));
     writeln!(out, "$EndElements\n$NSets\n{}", faces.len())?;
-    for Patch { name, facets, .. } in &faces {
-        let nodes: BTreeSet<u32> = facets.iter().flat_map(|facet| facet.nodes(mesh)).collect();
-        writeln!(out, "{}\n{}", name.to_lowercase(), nodes.len())?;
+    for face in &faces {
+        let nodes = face.nodes(mesh);
+        writeln!(out, "{}\n{}", face.name.to_lowercase(), nodes.len())?;
         nodes.iter().try_for_each(|node| writeln!(out, "{}", node + 1))?;
     }
     writeln!(out, "$EndNSets\n$Fasets\n{}", faces.len())?;
@@ -97,8 +95,7 @@ pub fn write_fepx_mesh(
             )?;
         }
     }
-    let (grains, phases): (Vec<GrainId>, _) =
-        (mesh.grains.chunk_by(|a, b| a == b).map(|run| run[0]).collect(), solid_phases(microstructure));
+    let (grains, phases) = (mesh.meshed_grains(), solid_phases(microstructure));
     writeln!(out, "$EndFasets\n$ElsetOrientations\n{} euler-bunge:passive", grains.len())?;
     for &grain in &grains {
         let [phi1, tilt, phi2] = microstructure.grains[grain].euler;

@@ -2,13 +2,11 @@
 //!
 //! The displacements are the periodic part, and the module's homogenisation constraints carry the load.
 
-use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io;
 use std::io::Write;
 
 use super::names::identifiers;
-use crate::base::GrainId;
 use crate::geometry::AXES;
 use crate::load::Load;
 use crate::mesh::Mesh;
@@ -135,7 +133,7 @@ pub fn write_moose_input(
 }
 
 fn materials(microstructure: &Microstructure, mesh: &Mesh) -> Vec<String> {
-    let meshed: BTreeSet<GrainId> = mesh.grains.chunk_by(|a, b| a == b).map(|run| run[0]).collect();
+    let meshed = mesh.meshed_grains();
     let elasticity = |(index, (phase, name)): (usize, (&Phase, String))| {
         let own = meshed.iter().filter(|&&grain| microstructure.grains[grain].phase as usize == index);
         let constants = (1..=6).flat_map(|row| {

@@ -28,7 +28,9 @@ pub use ellipsoid::{
 pub use label::{Label, Shift};
 pub use measures::{Integrals, ball_diameter, ball_volume, sphericity};
 pub use nearby::Nearby;
-pub use point::{Vec3, bounding_box, flat_measure, grid_sites, mean_point, precise_sum, seen_along};
+pub use point::{
+    Vec3, bounding_box, flat_measure, grid_sites, kept_part, mean_point, precise_sum, seen_along,
+};
 pub use polygons::Polygons;
 pub use round::{inscribed_walls, prism_normals, sphere_normals};
 pub use unit::Unit;

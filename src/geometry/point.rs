@@ -39,3 +39,20 @@ pub fn flat_measure(corners: &[Vec3]) -> f64 {
     let fan = corners.windows(2).map(|pair| (pair[0] - corners[0]).cross(&(pair[1] - corners[0])));
     if let [from, to] = corners { (to - from).norm() } else { 0.5 * fan.sum::<Vec3>().norm() }
 }
+
+/// The part of a convex polygon or a segment whose corners are kept. `crossing` is given the ends of an edge of which only one
+/// is, and whether that is the first.
+pub fn kept_part<Corners: Default + Extend<Vec3>>(
+    corners: &[Vec3],
+    is_kept: impl Fn(&Vec3) -> bool,
+    crossing: impl Fn([Vec3; 2], bool) -> Vec3,
+) -> Corners {
+    let (are_kept, mut part) = (corners.iter().map(is_kept).collect::<Vec<_>>(), Corners::default());
+    for (at, next) in (0..corners.len()).map(|at| (at, (at + 1) % corners.len())) {
+        part.extend(are_kept[at].then_some(corners[at]));
+        // A segment has one edge.
+        let is_crossed = are_kept[at] != are_kept[next] && (corners.len() > 2 || at == 0);
+        part.extend(is_crossed.then(|| crossing([corners[at], corners[next]], are_kept[at])));
+    }
+    part
+}

@@ -8,4 +8,4 @@ mod target;
 pub use pace::{OUTPUTS, Schedule};
 pub use spec::LoadSpec;
 pub use steps::{Load, Step};
-pub use target::Target;
+pub use target::{Target, tensor_entries};

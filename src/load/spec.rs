@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::target::{HELD, Target, Targets};
+use super::target::{HELD, Target, Targets, tensor_entries};
 use crate::base::{Error, KeyContext, Result, positive, require};
 use crate::geometry::{AXES, Axis, Domain};
 use crate::input::ShortOrLong;
@@ -262,7 +262,7 @@ impl LoadSpec {
             require!(is_square, key, "needs {dim} rows of {dim} entries");
         }
         let mut targets = HELD;
-        for (row, column) in (0..dim * dim).map(|at| (at / dim, at % dim)) {
+        for (row, column) in tensor_entries(dim) {
             let name = format!("{}{}", AXES[row], AXES[column]);
             let entry = |rows: &Option<Vec<Vec<Entry>>>| rows.as_ref().map(|rows| rows[row][column]);
             targets[row][column] = match (entry(&self.gradient), entry(&self.piola)) {

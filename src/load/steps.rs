@@ -3,7 +3,7 @@
 use nalgebra::Matrix3;
 
 use super::spec::{LoadKind, LoadSpec};
-use super::target::{HELD, Target, Targets};
+use super::target::{HELD, Target, Targets, tensor_entries};
 use crate::base::{Error, KeyContext, Result, require};
 use crate::crystal::Stiffness;
 
@@ -60,7 +60,7 @@ impl Load {
                 step.targets[row][column].value() == 0.0
                     && (row != column || step.targets[row][row].gradient().is_none())
             };
-            (0..dim * dim).map(|at| (at / dim, at % dim)).all(|entry| entry == (axis, axis) || is_free(entry))
+            tensor_entries(dim).all(|entry| entry == (axis, axis) || is_free(entry))
         };
         (0..dim).find(|&axis| {
             self.steps.first().is_some_and(|step| step.targets[axis][axis].value() != 0.0)

@@ -31,3 +31,8 @@ impl Target {
         }
     }
 }
+
+/// The row and the column of each entry of a tensor, row by row.
+pub fn tensor_entries(dim: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..dim * dim).map(move |at| (at / dim, at % dim))
+}

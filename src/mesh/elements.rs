@@ -1,5 +1,7 @@
 //! The one mesh type, with its periodic pairs.
 
+use std::collections::BTreeSet;
+
 use super::grid::VoxelGrid;
 use super::image::Image;
 use super::shape::Shape;
@@ -83,6 +85,11 @@ impl Mesh {
     pub fn primary(&self, node: u32) -> (u32, Shift) {
         let found = self.images.binary_search_by_key(&node, |image| image.node);
         found.map_or((node, [0; 3]), |at| (self.images[at].primary, self.images[at].shift))
+    }
+
+    /// Those that have elements.
+    pub fn meshed_grains(&self) -> BTreeSet<GrainId> {
+        self.grains.chunk_by(|a, b| a == b).map(|run| run[0]).collect()
     }
 
     /// The elements sorted by grain, and where each grain's start, with the total at the end.

@@ -39,8 +39,7 @@ impl ResponseFigures {
             job.microstructure.stiffness_bounds().filter(|_| dim == 3 && job.summary.mesh.is_bonded_solid());
         if job.load.is_stiffness {
             figures.set_stiffness(measured_stiffness(job, record));
-            figures.stiffness_bounds =
-                bounds.map(|[voigt, reuss]| StiffnessBounds { voigt: voigt.0.into(), reuss: reuss.0.into() });
+            figures.stiffness_bounds = bounds.map(StiffnessBounds::from);
             figures.within_bounds = figures.stiffness.as_ref().zip(bounds).map(|(rows, [voigt, reuss])| {
                 let found = Matrix6::from_fn(|row, column| rows[row][column]).symmetric_part();
                 // Cubic crystals have one bulk modulus, so the bounds touch there.

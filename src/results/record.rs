@@ -10,7 +10,7 @@ use crate::base::Error;
 use crate::crystal::Orientation;
 use crate::export::SummaryFile;
 use crate::geometry::map_eigenvalues;
-use crate::load::Load;
+use crate::load::{Load, tensor_entries};
 use crate::microstructure::Microstructure;
 
 /// The means over the domain at one time.
@@ -113,11 +113,8 @@ pub fn strays_from_load(job: &SolvedJob, record: &SolverRecord) -> bool {
     let (domain, end) =
         (&job.microstructure.domain, record.step_ends.last().copied().unwrap_or(f64::INFINITY));
     // A face that is not periodic may slide.
-    let entries = || {
-        (0..domain.dim * domain.dim)
-            .map(|at| (at / domain.dim, at % domain.dim))
-            .filter(|&(row, column)| row == column || domain.periodic[column])
-    };
+    let entries =
+        || tensor_entries(domain.dim).filter(|&(row, column)| row == column || domain.periodic[column]);
     record.increments.iter().filter(|_| end.is_finite()).any(|increment| {
         let miss = |entry: (usize, usize)| {
             Some(

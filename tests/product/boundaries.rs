@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use crate::deck_rules::cards;
-use crate::imports::{TURNED, npy, tess};
+use crate::imports::{TURNED, slanted_image, tess};
 use crate::support::{LATTICES, Scratch, lattice_table};
 
 fn areas(scratch: &Scratch) -> BTreeMap<[usize; 2], f64> {
@@ -35,14 +35,7 @@ fn areas_match_their_closed_forms() {
     }
 
     // The stairs of the line y = 8 + 0.3 x are a quarter longer than it is.
-    scratch.write(
-        "a.npy",
-        npy(
-            &[30, 40],
-            (0..1200)
-                .map(|at| 1 + i32::from(f64::from(at / 40) + 0.5 > 8.0 + 0.3 * (f64::from(at % 40) + 0.5))),
-        ),
-    );
+    scratch.write("a.npy", slanted_image());
     assert!((areas(scratch.run("{import: {file: a.npy}}"))[&[1, 2]] / 40_f64.hypot(12.0) - 1.0).abs() < 0.02);
 }
 

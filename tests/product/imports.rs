@@ -10,6 +10,12 @@ use crate::support::{
     same_orientation, shared,
 };
 
+/// 40 by 30 pixels, with one grain on each side of the line y = 8 + 0.3 x.
+pub fn slanted_image() -> Vec<u8> {
+    let is_above = |at: i32| f64::from(at / 40) + 0.5 > 8.0 + 0.3 * (f64::from(at % 40) + 0.5);
+    npy(&[30, 40], (0..1200).map(|at| 1 + i32::from(is_above(at))))
+}
+
 /// A NumPy file of labels, whose last axis is x.
 pub fn npy(shape: &[usize], labels: impl IntoIterator<Item = i32>) -> Vec<u8> {
     let shape: String = shape.iter().map(|count| format!("{count}, ")).collect();

@@ -7,7 +7,7 @@ use grainsmith::Job;
 use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
 
-use crate::imports::{TURNED, npy, tess};
+use crate::imports::{TURNED, npy, slanted_image, tess};
 use crate::support::{LATTICES, Scratch, lattice_table, number};
 
 fn figures(scratch: &Scratch, job: &str) -> Value {
@@ -333,15 +333,7 @@ fn the_full_sweep_of_all_kinds_gives_valid_meshes() {
 #[test]
 fn a_slanted_boundary_in_an_image_comes_out_with_no_stairs() {
     let scratch = Scratch::new();
-    // The line y = 8 + 0.3 x.
-    scratch.write(
-        "a.npy",
-        npy(
-            &[30, 40],
-            (0..1200)
-                .map(|at| 1 + i32::from(f64::from(at / 40) + 0.5 > 8.0 + 0.3 * (f64::from(at % 40) + 0.5))),
-        ),
-    );
+    scratch.write("a.npy", slanted_image());
     let job =
         Job::parse("{import: {file: a.npy}, mesh: {type: tri, size: 0.05}}", scratch.path(".")).unwrap();
     let mesh = job.generate().unwrap().mesh(&[]).unwrap();

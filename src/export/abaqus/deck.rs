@@ -5,7 +5,6 @@ use super::spec::DeckSpec;
 use super::supports::Supports;
 use super::template::MaterialTemplate;
 use crate::base::GrainId;
-use crate::export::stored::job_checksum;
 use crate::geometry::WallSet;
 use crate::load::Load;
 use crate::mesh::{Mesh, Patch};
@@ -25,14 +24,11 @@ pub struct Deck<'a> {
     pub supports: Supports,
     /// The elements sorted by grain, and where each grain's start.
     pub by_grain: (Vec<u32>, Vec<usize>),
+    /// The name of a node set, by which CalculiX's output tells which job it is of.
+    pub stamp: String,
 }
 
 impl Deck<'_> {
-    /// The name of a node set, by which CalculiX's output tells which job it is of.
-    pub fn stamp(&self) -> String {
-        format!("JOB_{}", job_checksum(self.microstructure, self.mesh.element_count(), self.load))
-    }
-
     /// Whether its cohesive elements get damage. The load `stiffness` asks for the elastic response alone.
     pub fn may_fail(&self) -> bool {
         self.cohesive.is_some() && !self.load.is_stiffness

@@ -1,6 +1,5 @@
 //! Nodes, elements, sets and periodic equations.
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::deck::Deck;
@@ -31,10 +30,10 @@ pub fn write_mesh(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> 
 fn write_surfaces(deck: &Deck, out: &mut (impl Write + Send)) -> io::Result<()> {
     let [outer, inner] = &deck.surfaces;
     stream_each(out, outer.len() + inner.len(), (inner.len() / 64).max(1), |index, text| {
-        let Patch { name, facets, .. } = outer.get(index).unwrap_or_else(|| &inner[index - outer.len()]);
+        let patch @ Patch { name, facets, .. } =
+            outer.get(index).unwrap_or_else(|| &inner[index - outer.len()]);
         if index < outer.len() && BoxSide::ALL.iter().all(|side| side.name() != *name) {
-            let nodes: BTreeSet<u32> = facets.iter().flat_map(|facet| facet.nodes(deck.mesh)).collect();
-            add_node_set(text, name, &Vec::from_iter(nodes));
+            add_node_set(text, name, &patch.nodes(deck.mesh));
         }
         text.text("*SURFACE, NAME=").text(name).text(", TYPE=ELEMENT\n");
         for facet in facets {
@@ -186,7 +185,7 @@ pub fn write_constraints(deck: &Deck, out: &mut (impl Write + Send)) -> io::Resu
         }
     })?;
     if deck.spec.solver == Solver::Calculix {
-        writeln!(out, "*NSET, NSET={}\n{}", deck.stamp(), deck.supports.anchor + 1)?;
+        writeln!(out, "*NSET, NSET={}\n{}", deck.stamp, deck.supports.anchor + 1)?;
     }
     writeln!(out, "*NSET, NSET=PINNED\n{}\n*BOUNDARY\nPINNED,1,{}", deck.supports.anchor + 1, mesh.domain.dim)
 }

@@ -78,7 +78,7 @@ fn write_output_requests(deck: &Deck, out: &mut impl Write, step: &Step) -> io::
     let references = deck.mesh.domain.periodic_axes().map(reference_name);
     if deck.spec.solver == Solver::Calculix {
         writeln!(out, "*NODE FILE\nU\n*EL FILE\nS,E\n*EL PRINT, ELSET=ALL_ELEMENTS, GLOBAL=YES\nS,EVOL,E")?;
-        writeln!(out, "*NODE PRINT, NSET={}\nU", deck.stamp())?;
+        writeln!(out, "*NODE PRINT, NSET={}\nU", deck.stamp)?;
         return references.into_iter().try_for_each(|name| writeln!(out, "*NODE PRINT, NSET={name}\nU"));
     }
     match deck.template {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use crate::base::{Error, Result, require};
 use crate::geometry::{AXES, BoxSide, Domain, Vec3, WallSet};
-use crate::load::{Load, Step, Target};
+use crate::load::{Load, Step, Target, tensor_entries};
 use crate::mesh::{Mesh, patches};
 
 /// Values by (node, direction).
@@ -25,21 +25,17 @@ pub struct Supports {
 /// Whether the load shears or turns the box, so that its faces cannot be left to slide.
 fn is_shearing(load: &Load, dim: usize) -> bool {
     let shears = |step: &Step| {
-        pairs(dim).any(|(row, column)| {
+        tensor_entries(dim).any(|(row, column)| {
             row != column && step.targets[row][column].gradient().is_some_and(|value| value != 0.0)
         })
     };
     load.steps.iter().any(shears)
 }
 
-fn pairs(dim: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..dim * dim).map(move |at| (at / dim, at % dim))
-}
-
 /// `held[d][a]`: whether the faces of axis `a` have their displacement along `d` prescribed.
 fn held_faces(step: &Step, domain: &Domain, is_shearing: bool) -> [[bool; 3]; 3] {
     let mut held = [[false; 3]; 3];
-    for (row, column) in pairs(domain.dim).filter(|&(_, column)| !domain.periodic[column]) {
+    for (row, column) in tensor_entries(domain.dim).filter(|&(_, column)| !domain.periodic[column]) {
         held[row][column] = match (step.targets[row][column], step.targets[column][row]) {
             (Target::Stress(_), _) => false,
             _ if row == column => true,
@@ -67,14 +63,14 @@ pub fn check_load(load: &Load, domain: &Domain) -> Result<()> {
             held[row][column] || matches!(step.targets[row][column], Target::Stress(value) if value != 0.0)
         };
         if let Some((_, axis)) =
-            pairs(domain.dim).filter(is_driven).find(|&(_, axis)| !domain.is_prism_along(axis))
+            tensor_entries(domain.dim).filter(is_driven).find(|&(_, axis)| !domain.is_prism_along(axis))
         {
             return Err(Error::input(format!(
                 "it acts on the faces normal to {}, which the domain's walls cut away",
                 AXES[axis]
             )));
         }
-        for (row, column) in pairs(domain.dim).filter(|&(row, column)| held[row][column]) {
+        for (row, column) in tensor_entries(domain.dim).filter(|&(row, column)| held[row][column]) {
             // Faces that only slide need no more than their normal displacement.
             let is_open = |other: usize| {
                 step.targets[row][other].gradient().is_none()
@@ -177,7 +173,7 @@ impl Supports {
         let held = held_faces(step, domain, is_shearing(load, domain.dim));
         let (mut moves, mut forces) = (NodalValues::new(), NodalValues::new());
         let is_free = |node: u32| node != self.anchor && mesh.primary(node).0 == node;
-        for (row, column) in pairs(domain.dim) {
+        for (row, column) in tensor_entries(domain.dim) {
             let (reference, length) = ((reference_node(mesh, column), row), domain.size[column]);
             match (step.targets[row][column], domain.periodic[column]) {
                 (Target::Gradient(value), true) => {
@@ -217,7 +213,7 @@ impl Supports {
                     force * mesh.node(node)[axis] / domain.size[axis];
             }
         }
-        for (a, b) in pairs(domain.dim).filter(|(a, b)| a < b) {
+        for (a, b) in tensor_entries(domain.dim).filter(|(a, b)| a < b) {
             let stops_spin = |row: usize, column: usize| {
                 held[row].contains(&true)
                     || moves.contains_key(&(reference_node(mesh, column), row)) && domain.periodic[column]

@@ -12,6 +12,7 @@ use super::steps::write_steps;
 use super::supports::Supports;
 use super::template::MaterialTemplate;
 use crate::base::Result;
+use crate::export::stored::job_checksum;
 use crate::folder::{Folder, OutputFile};
 use crate::load::Load;
 use crate::mesh::{Mesh, boundary_surfaces, outer_surfaces, side_nodes, void_surfaces};
@@ -52,6 +53,7 @@ pub fn write_deck(
         side_nodes,
         supports,
         by_grain,
+        stamp: format!("JOB_{}", job_checksum(microstructure, mesh.element_count(), load)),
     };
     folder.write(OutputFile::Deck, |out| {
         writeln!(out, "*HEADING\nGrainsmith polycrystal of {} grains", microstructure.grains.len())?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::base::{Error, Result};
-use crate::crystal::{Laue, MaterialSpec};
+use crate::crystal::{Laue, MaterialSpec, Stiffness};
 use crate::folder::damaged;
 use crate::geometry::Unit;
 use crate::input::{read_text, values};
@@ -139,9 +139,13 @@ impl MeshFigures {
         self.conforming.as_ref().is_some_and(|mesh| mesh.thickness.is_some())
     }
 
+    pub fn is_cohesive(&self) -> bool {
+        self.counts.as_ref().is_some_and(|counts| counts.cohesive_elements.is_some())
+    }
+
     /// Whether the grains are solid and bonded, as the bounds on the stiffness take them to be.
     pub fn is_bonded_solid(&self) -> bool {
-        !self.is_foam() && self.counts.as_ref().is_none_or(|counts| counts.cohesive_elements.is_none())
+        !self.is_foam() && !self.is_cohesive()
     }
 }
 
@@ -211,6 +215,12 @@ pub struct CentroidErrors {
 pub struct StiffnessBounds {
     pub voigt: [[f64; 6]; 6],
     pub reuss: [[f64; 6]; 6],
+}
+
+impl From<[Stiffness; 2]> for StiffnessBounds {
+    fn from([voigt, reuss]: [Stiffness; 2]) -> Self {
+        Self { voigt: voigt.0.into(), reuss: reuss.0.into() }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -56,8 +56,7 @@ pub fn summarise(
         mesh: meshes.figures.clone(),
         energy: microstructure.findings.energies.clone(),
         centroid_error: centroid_errors(microstructure.findings.centroid_errors.clone()),
-        stiffness_bounds: bounds
-            .map(|[voigt, reuss]| StiffnessBounds { voigt: voigt.0.into(), reuss: reuss.0.into() }),
+        stiffness_bounds: bounds.map(StiffnessBounds::from),
         seconds: Some(seconds),
         assumptions: basis.assumptions.clone(),
         warnings: [basis.warnings_with(output), meshes.warnings.clone()].concat(),

@@ -1,7 +1,5 @@
 //! Chooses the way to a conforming mesh, and checks what comes of it.
 
-use std::sync::OnceLock;
-
 use super::blocks::{paired, pillowed, relax_blocks, sound_labels, subdivided};
 use super::check::{MeshQuality, check_mesh, measure_mesh, volume_in_own_grain};
 use super::plan::{ConformingOptions, MeshDraft, MeshTask, Movement, grid_cells};
@@ -77,14 +75,11 @@ fn first_sound(task: &MeshTask, section: Option<(usize, &dyn Tessellation)>) -> 
     let mut failure = String::new();
     for attempt in 0..if is_fitted { FITTED_ATTEMPTS } else { ATTEMPTS } {
         task.announce(0, "cells")?;
-        let simplicial = OnceLock::new();
-        let drafted = match source.options.shape {
-            Shape::Hex if is_fitted => from_grid(source, attempt)?,
-            _ => from_simplices(
-                source,
-                simplicial.get_or_init(|| Simplicial::new(source, &stubborn)),
-                attempt,
-            )?,
+        let is_from_grid = is_fitted && source.options.shape == Shape::Hex;
+        let simplicial = (!is_from_grid).then(|| Simplicial::new(source, &stubborn));
+        let drafted = match &simplicial {
+            Some(simplicial) => from_simplices(source, simplicial, attempt)?,
+            None => from_grid(source, attempt)?,
         };
         task.announce(3, "checking")?;
         let checked = drafted.and_then(|mut draft| {
@@ -107,14 +102,9 @@ fn first_sound(task: &MeshTask, section: Option<(usize, &dyn Tessellation)>) -> 
             }
             Err(fault) => failure = fault,
         }
-        stubborn.extend(
-            simplicial
-                .get()
-                .filter(|_| attempt + 1 >= FLAT_ATTEMPTS)
-                .and_then(|own| own.stubborn.get())
-                .into_iter()
-                .flatten(),
-        );
+        if attempt + 1 >= FLAT_ATTEMPTS {
+            stubborn.extend(simplicial.iter().filter_map(|own| own.stubborn.get()).flatten());
+        }
     }
     Ok(Err(failure))
 }

@@ -1,6 +1,6 @@
 //! The outer facets of a mesh, by the wall that they lie on or the shift that pairs them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
@@ -21,6 +21,13 @@ pub struct Patch {
     pub facets: Vec<Facet>,
     /// The patch that this one is an image of, and the shift from there. Facets match in order.
     pub source: Option<(usize, Shift)>,
+}
+
+impl Patch {
+    /// In rising order.
+    pub fn nodes(&self, mesh: &Mesh) -> Vec<u32> {
+        Vec::from_iter(self.facets.iter().flat_map(|facet| facet.nodes(mesh)).collect::<BTreeSet<u32>>())
+    }
 }
 
 /// The sides of the box that are walls, the other walls together, the voids together, and a pair of patches for each

@@ -13,6 +13,7 @@ use crate::base::{Error, GrainId, Result};
 use crate::export::reference_name;
 use crate::folder::{OutputFile, damaged, index_of_number};
 use crate::geometry::{Vec3, map_eigenvalues};
+use crate::load::tensor_entries;
 use crate::results::record::{FieldSums, Increment, SolvedJob, SolverRecord, tensor_of};
 
 /// A block of the file.
@@ -198,7 +199,7 @@ impl Printout {
         } else {
             map_eigenvalues(3, &(strain * 2.0 + Matrix3::identity()), f64::sqrt) - Matrix3::identity()
         };
-        for (row, column) in (0..9).map(|at| (at / 3, at % 3)) {
+        for (row, column) in tensor_entries(3) {
             let across =
                 |row: usize, column: usize| Some(self.references[column]?[row] / domain.size[column]);
             gradient[(row, column)] += match (domain.periodic[column], domain.periodic[row]) {

@@ -30,9 +30,7 @@ pub fn read_curve(job: &SolvedJob, path: &Path) -> Result<SolverRecord> {
             "the time must rise from row to row, and det F be above zero",
         ));
     }
-    let is_linear = job.is_elastic
-        && (job.load.is_stiffness
-            || job.summary.mesh.counts.as_ref().is_none_or(|counts| counts.cohesive_elements.is_none()));
+    let is_linear = job.is_elastic && (job.load.is_stiffness || !job.summary.mesh.is_cohesive());
     Ok(SolverRecord {
         solver: "abaqus",
         increments,

@@ -1,6 +1,6 @@
 //! The part of a boundary that passes a test.
 
-use crate::geometry::{Vec3, flat_measure, mean_point};
+use crate::geometry::{Vec3, flat_measure, kept_part, mean_point};
 use crate::tessellation::interface::{BoundaryPiece, PieceCorners};
 
 /// The steps that find where an edge leaves the part.
@@ -60,18 +60,11 @@ pub fn add_part(
 }
 
 fn clipped(corners: &[Vec3], is_kept: &dyn Fn(&Vec3) -> bool) -> PieceCorners {
-    let (are_kept, mut part) = (corners.iter().map(is_kept).collect::<Vec<_>>(), PieceCorners::new());
-    for (at, next) in (0..corners.len()).map(|at| (at, (at + 1) % corners.len())) {
-        part.extend(are_kept[at].then_some(corners[at]));
-        // A segment has one edge.
-        if are_kept[at] != are_kept[next] && (corners.len() > 2 || at == 0) {
-            let mut ends = [corners[at], corners[next]];
-            for _ in 0..BISECTIONS {
-                let middle = mean_point(&ends);
-                ends[usize::from(is_kept(&middle) != are_kept[at])] = middle;
-            }
-            part.push(mean_point(&ends));
+    kept_part(corners, is_kept, |mut ends, is_first_kept| {
+        for _ in 0..BISECTIONS {
+            let middle = mean_point(&ends);
+            ends[usize::from(is_kept(&middle) != is_first_kept)] = middle;
         }
-    }
-    part
+        mean_point(&ends)
+    })
 }

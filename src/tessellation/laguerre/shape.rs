@@ -6,7 +6,7 @@ use super::cells::{ConvexPiece, LaguerreCells};
 use super::stack::Stack;
 use crate::base::{CellId, GrainId};
 use crate::geometry::{
-    HalfSpace, Integrals, Label, SPECK, Vec3, Wall, axis_ratios, flat_measure, sphericity,
+    HalfSpace, Integrals, Label, SPECK, Vec3, Wall, axis_ratios, flat_measure, kept_part, sphericity,
 };
 use crate::tessellation::interface::{BoundaryPiece, GrainShape, PieceCorners};
 
@@ -109,16 +109,9 @@ pub fn pieces_of_boundary(cells: &LaguerreCells, grain: GrainId) -> Vec<Boundary
 
 /// The part of a polygon or a segment that is in a half-space.
 fn clipped(corners: &[Vec3], (normal, offset): HalfSpace) -> PieceCorners {
-    let mut kept = PieceCorners::new();
-    for (at, from) in corners.iter().enumerate() {
-        let to = corners[(at + 1) % corners.len()];
-        let [before, after] = [from, &to].map(|corner| normal.dot(corner) - offset);
-        kept.extend((before <= 0.0).then_some(*from));
-        if (before <= 0.0) != (after <= 0.0) && (corners.len() > 2 || at == 0) {
-            kept.push(from.lerp(&to, before / (before - after)));
-        }
-    }
-    kept
+    let height = |corner: &Vec3| normal.dot(corner) - offset;
+    let crossing = |[from, to]: [Vec3; 2], _| from.lerp(&to, height(&from) / (height(&from) - height(&to)));
+    kept_part(corners, |corner| height(corner) <= 0.0, crossing)
 }
 
 /// The lamellae of the cell behind a face, and the height of its generator along their normal.
